@@ -89,7 +89,7 @@ def compare_systems(folder: Path) -> None:
         path = folder / f"{name}.gpkg"
         problem = read_city(path, write_city(path, 200, 150, crs))
         costs.append(trunkline.solve(problem, gap=0, time_limit=30, threads=1).cost)
-        geography = problem._geography
+        geography = problem._data.geography
         print(
             f"| {name} | {costs[-1]:,.2f} | {geography.length[~geography.connector].sum():,.2f} |"
         )

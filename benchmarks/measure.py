@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import trunkline
 from benchmarks.cases import Case, find_cases
-from trunkline.instance import common_ratio
-from trunkline.posing import instance_of, with_source
+from trunkline.api.problem import data_of
+from trunkline.routing.sites.instance import common_ratio
+from trunkline.translate.instances import instance_of, with_source
 
 
 class Result(NamedTuple):
@@ -45,7 +46,7 @@ def run_trunkline(case: Case, options: dict[str, Any]) -> Result:
 def run_peer(case: Case, peer: str, seconds: float) -> Result:
     from benchmarks import peers
 
-    instance = instance_of(case.load())
+    instance = instance_of(data_of(case.load()))
     graph = peers.networkx_graph(instance) if peer == "networkx" else None
     start = time.perf_counter()
     if graph is None:
@@ -59,10 +60,11 @@ def _check(case: Case, problem: trunkline.Problem, plan: trunkline.Plan) -> None
     """Price the plan again with NetworkX, and hold it against what is known of the optimum."""
     import networkx as nx
 
-    if problem._demand.any_source:
-        source = list(problem._network.labels).index(plan.details["source"])
-        problem = with_source(problem._network, problem._demand, source)
-    instance = instance_of(problem)
+    data = data_of(problem)
+    if data.demand.any_source:
+        source = list(data.network.labels).index(plan.details["source"])
+        data = with_source(data.network, data.demand, source)
+    instance = instance_of(data)
     length, bought = (
         instance.rent.copy(),
         [link.index for link in plan.links if link.action == "buy"],

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.cases import DATA
-from trunkline.pair_instance import PairInstance, build_pair_instance
+from trunkline.routing.pairs.instance import PairInstance, build_pair_instance
 
 
 class PairCase(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.mip import Mip
-from trunkline.pair_instance import PairInstance
+from trunkline.routing.pairs.instance import PairInstance
 
 
 def pair_mip(instance: PairInstance, seconds: float = np.inf) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from networkx.algorithms.approximation import steiner_tree
 
 from benchmarks.mip import Mip
-from trunkline.instance import Instance
+from trunkline.routing.sites.instance import Instance
 
 
 def flow_mip(instance: Instance, seconds: float = np.inf) -> tuple[float, float]:

@@ -18,7 +18,7 @@ _TEN_NODES = (
 )
 _TOWN = (
     "import trunkline; from benchmarks.cases import find_cases; "
-    "trunkline.solve(find_cases('streets:8000:900', 10)[0].load(), gap=0.001)"
+    "trunkline.tasks.solve(find_cases('streets:8000:900', 10)[0].load(), gap=0.001)"
 )
 
 

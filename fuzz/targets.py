@@ -10,17 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzz import seeds
-from trunkline.cli.scenario_table import columns
-from trunkline.io.bids import read_bids
-from trunkline.io.plan_file import read_plan
-from trunkline.io.positions import read_nodes
-from trunkline.io.problem_files import read_problem
-from trunkline.io.scenarios import read_scenarios
-from trunkline.model.errors import InputError, InputWarning
-from trunkline.model.problem import Problem
-from trunkline.verify import verify
+from trunkline import Problem, read_plan, read_problem
+from trunkline.base.errors import InputError, InputWarning
+from trunkline.read.tables.bids import read_bids
+from trunkline.read.tables.positions import read_nodes
+from trunkline.read.tables.scenarios import read_scenarios
+from trunkline.tasks.batch.table import COLUMNS
+from trunkline.tasks.verify.faults import verify
 
-_SCENARIO_COLUMNS = columns()
+_SCENARIO_COLUMNS = COLUMNS
 
 
 class Target(NamedTuple):
@@ -47,7 +45,7 @@ def _refusal_allowed() -> Iterator[None]:
 
 def _problem(network: Path, **options: object) -> None:
     with _refusal_allowed():
-        links = read_problem(network, skip_unreachable=True, **options)._network
+        links = read_problem(network, skip_unreachable=True, **options)._data.network
         assert len(links.tail) == len(links.head) == len(links.rent) == len(links.buy)
         assert np.all(links.rent >= 0) and np.all(links.buy >= 0)
 
@@ -80,7 +78,7 @@ def _tables(path: Path) -> None:
     with _refusal_allowed():
         read_nodes(path)
     with _refusal_allowed():
-        read_bids(path, _problems(path.parent)[0])
+        read_bids(path, _problems(path.parent)[0]._data)
     with _refusal_allowed():
         read_scenarios(path, _SCENARIO_COLUMNS)
 

@@ -33,9 +33,9 @@ def town(streets, sites, **options):
 
 
 def notes(problem):
-    return " ".join(problem._geography.notes)
+    return " ".join(problem._data.geography.notes)
 
 
 def connectors(problem):
-    geography = problem._geography
+    geography = problem._data.geography
     return sorted(np.round(geography.length[geography.connector], 2).tolist())

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 import trunkline
+from trunkline import Problem
 from trunkline.generate import street_town
 from trunkline.model.geography import Bends, Geography, SiteFeatures
 
@@ -39,7 +40,7 @@ def village(crs=UTM, **changes):
     )
     xy = [(0, 0), (100, 0), (300, 100), (320, 100), (100, -160), (100, -180), (0, 90), (50, 90)]
     at = dict(zip(labels, CORNER + xy, strict=True))
-    order, sites = list(problem._network.labels), ["school", "farm", "island"]
+    order, sites = list(problem._data.network.labels), ["school", "farm", "island"]
     geography = Geography(
         crs,
         np.array([at[label] for label in order]),
@@ -66,15 +67,15 @@ def village(crs=UTM, **changes):
         osm_credit=True,
         notes=("Joined 2 ends <i>within</i> 1 m.",),
     )
-    return replace(problem, _geography=replace(geography, **changes))
+    return Problem(problem._data._replace(geography=replace(geography, **changes)))
 
 
 def placed(problem, xy, crs):
     """The problem with a position for each node, as a table of nodes gives them."""
-    links = len(problem._network.tail)
+    links = len(problem._data.network.tail)
     blank = np.full(links, np.nan), np.zeros(links, bool), np.arange(links, dtype=np.int32)
     geography = Geography(crs, np.array(xy, float), Bends.straight(links), *blank)
-    return replace(problem, _geography=geography)
+    return Problem(problem._data._replace(geography=geography))
 
 
 def streets(nodes, sites):

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from trunkline.instance import build_instance
+from trunkline.routing.sites.instance import build_instance
 
 RATIOS = (0.5, 1, 2, 2.5, 3, 5, 10, 100)
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from instances import random_instance
-from trunkline.pair_instance import build_pair_instance
+from trunkline.routing.pairs.instance import build_pair_instance
 
 
 def random_pair_instance(seed, nodes=6, extra_links=4, pairs=4, mixed=False):

@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from problems import DEMANDS, LINKS
-from trunkline.cli.commands import app
+from trunkline.cli.program import app
 
 HEADER = "name,network,demands,source,M"
 FILES = "links.csv,demands.csv,hub"

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import trunkline
 from problems import ROOT
 from stand_ins import OSM_CENTRE, village, write_stand_ins
-from trunkline.cli.commands import app
+from trunkline.cli.program import app
 
 PAGES = [
     path.relative_to(ROOT).as_posix()

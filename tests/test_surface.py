@@ -8,7 +8,8 @@ import typer.main
 
 import trunkline
 from problems import ROOT
-from trunkline.cli.commands import app
+from trunkline import generate
+from trunkline.cli.program import app
 
 
 def signature(function):
@@ -21,7 +22,10 @@ def class_lines(name, kind):
     if issubclass(kind, Exception):
         yield f"{name}({', '.join(base.__name__ for base in kind.__bases__)})"
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
-    for member in sorted({*vars(kind), *(field.name for field in fields)}):
+    ours = [each for each in kind.__mro__ if each.__module__.startswith("trunkline")]
+    for member in sorted(
+        {*(name for each in ours for name in vars(each)), *(field.name for field in fields)}
+    ):
         value = getattr(kind, member, None)
         if not member.startswith("_"):
             yield f"{name}.{member}{signature(value) if callable(value) else ''}"
@@ -31,6 +35,8 @@ def library_lines():
     for name in trunkline.__all__:
         value = getattr(trunkline, name)
         yield from class_lines(name, value) if inspect.isclass(value) else [name + signature(value)]
+    yield "generate.street_town" + signature(generate.street_town)
+    yield from (f"generate.Town.{name}" for name in generate.Town._fields)
 
 
 def command_lines():
@@ -54,6 +60,7 @@ def test_names_signatures_and_flags_are_as_promised():
 
 def test_the_package_shows_its_public_names_and_no_others():
     assert [name for name in dir(trunkline) if not name.startswith("_")] == trunkline.__all__
+    assert trunkline.generate.__all__ == ["Town", "street_town"]
 
 
 def test_all_that_is_public_is_in_the_manual():

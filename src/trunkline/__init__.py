@@ -1,89 +1,60 @@
 """Rent-or-buy network design: which links to buy, which to rent, and how good that is.
 
-The names in `__all__` are the public interface. Every module below this one is private.
+The names in `__all__` and the module `generate` are the public interface. All else is private.
 """
 
 import importlib
-import sys
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from trunkline.facilities import locate_facilities
-    from trunkline.io.plan_file import read_plan
-    from trunkline.io.problem_files import read_problem
-    from trunkline.model.errors import InputError, InputWarning, UnreachableError
-    from trunkline.model.facilities import Facilities
-    from trunkline.model.plan import Link, Plan, Progress
-    from trunkline.model.problem import Problem
-    from trunkline.model.shares import Shares
-    from trunkline.report.files import write_plan
-    from trunkline.report.sweep_files import write_sweep
-    from trunkline.scenarios.sweep import sweep
-    from trunkline.shares import shares
-    from trunkline.solve import solve
-    from trunkline.verify import verify
+    from trunkline.api.facilities import Facilities as Facilities
+    from trunkline.api.plan import Plan as Plan, read_plan as read_plan
+    from trunkline.api.problem import Problem as Problem, read_problem as read_problem
+    from trunkline.api.shares import Shares as Shares
+    from trunkline.base.errors import (
+        InputError as InputError,
+        InputWarning as InputWarning,
+        UnreachableError as UnreachableError,
+    )
+    from trunkline.model.plan import Link as Link, Progress as Progress
+    from trunkline.report.files import write_plan as write_plan
+    from trunkline.report.sweep_files import write_sweep as write_sweep
+    from trunkline.tasks.facilities import locate_facilities as locate_facilities
+    from trunkline.tasks.shares import shares as shares
+    from trunkline.tasks.solve import solve as solve
+    from trunkline.tasks.sweep.ratios import sweep as sweep
+    from trunkline.tasks.verify.faults import verify as verify
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Facilities",
-    "InputError",
-    "InputWarning",
-    "Link",
-    "Plan",
-    "Problem",
-    "Progress",
-    "Shares",
-    "UnreachableError",
-    "locate_facilities",
-    "read_plan",
-    "read_problem",
-    "shares",
-    "solve",
-    "sweep",
-    "verify",
-    "write_plan",
-    "write_sweep",
-]
-
-_HOMES = {
-    "Facilities": "model.facilities",
-    "InputError": "model.errors",
-    "InputWarning": "model.errors",
-    "Link": "model.plan",
-    "Plan": "model.plan",
-    "Problem": "model.problem",
-    "Progress": "model.plan",
-    "Shares": "model.shares",
-    "UnreachableError": "model.errors",
-    "locate_facilities": "facilities",
-    "read_plan": "io.plan_file",
-    "read_problem": "io.problem_files",
-    "shares": "shares",
-    "solve": "solve",
-    "sweep": "scenarios.sweep",
-    "verify": "verify",
-    "write_plan": "report.files",
-    "write_sweep": "report.sweep_files",
+_NAMES_IN = {
+    "api.facilities": ["Facilities"],
+    "api.plan": ["Plan", "read_plan"],
+    "api.problem": ["Problem", "read_problem"],
+    "api.shares": ["Shares"],
+    "base.errors": ["InputError", "InputWarning", "UnreachableError"],
+    "model.plan": ["Link", "Progress"],
+    "report.files": ["write_plan"],
+    "report.sweep_files": ["write_sweep"],
+    "tasks.facilities": ["locate_facilities"],
+    "tasks.shares": ["shares"],
+    "tasks.solve": ["solve"],
+    "tasks.sweep.ratios": ["sweep"],
+    "tasks.verify.faults": ["verify"],
 }
+_HOMES = {name: module for module, names in _NAMES_IN.items() for name in names}
+__all__ = sorted(_HOMES)
 
+if not TYPE_CHECKING:
 
-class _LazyPackage(ModuleType):
-    """Imports each public name on first use, so that `--help` does not wait for Numba."""
-
-    def __getattr__(self, name: str) -> object:
+    def __getattr__(name):
+        """Import each public name on first use, so that `--help` does not wait for Numba."""
+        if name == "generate":
+            return importlib.import_module(f"{__name__}.generate")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
-    def __setattr__(self, name: str, value: object) -> None:
-        # Importing the module `solve` would otherwise hide the function `solve`.
-        if not (name in _HOMES and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
 
-    def __dir__(self) -> list[str]:
-        return [*__all__, "__version__"]
-
-
-sys.modules[__name__].__class__ = _LazyPackage
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -8,7 +8,7 @@ import trunkline
 from drawn import AWKWARD, awkward, placed, solved, streets, village
 from problems import ROOT, shared_file, ten_nodes
 from screen import between, facts, node_at, numbers, pixels, settle, spills
-from trunkline.report.strokes import PENS
+from trunkline.report.pictures.strokes import PENS
 from trunkline.report.usage import Kind
 
 GLOW = "#8fe3ff"

@@ -6,7 +6,7 @@ import trunkline
 from drawn import AWKWARD, village
 from problems import ten_nodes
 from screen import between, facts, numbers, pixels, spills
-from trunkline.report.strokes import PENS
+from trunkline.report.pictures.strokes import PENS
 from trunkline.report.sweep_files import write_sweep
 from trunkline.report.usage import Kind
 

@@ -10,10 +10,10 @@ from typer.main import get_command
 import trunkline
 from problems import ROOT
 from scenario_runs import FILES, HEADER, batch, run, saved_plan, summary, untimed, write_table
-from trunkline.cli.commands import app
-from trunkline.cli.method_flags import MethodOptions
-from trunkline.cli.scenario_table import columns
-from trunkline.scenarios import job
+from trunkline.cli.program import app
+from trunkline.tasks.batch import job
+from trunkline.tasks.batch.table import COLUMNS
+from trunkline.tasks.solve import solved
 
 THREE = f"a,{FILES},2", f"b,{FILES},4", f"c,{FILES},100"
 
@@ -25,8 +25,8 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 def test_every_option_of_solve_is_a_column():
     flags = [each.opts[-1] for each in get_command(app).commands["solve"].params]
-    assert {flag.lstrip("-").replace("-", "_") for flag in flags} - {"json"} == set(columns())
-    assert {column.kind for column in columns().values()} <= {Path, bool, int, float, str}
+    assert {flag.lstrip("-").replace("-", "_") for flag in flags} - {"json"} == set(COLUMNS)
+    assert {column.kind for column in COLUMNS.values()} <= {Path, bool, int, float, str}
 
 
 def test_a_row_gives_what_solve_gives():
@@ -73,8 +73,8 @@ def test_failed_scenarios_are_reported_while_the_rest_go_on():
 
 
 def test_a_bug_in_one_scenario_does_not_stop_the_next(monkeypatch):
-    solve = MethodOptions.solve
-    monkeypatch.setattr(MethodOptions, "solve", lambda *a: 1 / 0 if a[0].seed else solve(*a))
+    solve = job.solved
+    monkeypatch.setattr(job, "solved", lambda *a: 1 / 0 if a[1].seed else solve(*a))
     write_table(f"a,{FILES},4,1", f"b,{FILES},4,0", header=f"{HEADER},seed")
     assert "ZeroDivisionError" in batch().stderr
     assert summary("run") == ["failed", "solved"]
@@ -179,12 +179,12 @@ def test_ctrl_c_while_a_plan_is_written_loses_nothing(monkeypatch):
 
 
 def test_an_interrupted_search_keeps_its_plan_and_is_solved_again(monkeypatch):
-    def interrupted(options, problem, _):
-        return trunkline.solve(problem, callback=lambda _: True)
+    def interrupted(problem, options):
+        return solved(problem, options, callback=lambda _: True)
 
     write_table(*THREE[1:])
     with monkeypatch.context() as patch:
-        patch.setattr(MethodOptions, "solve", interrupted)
+        patch.setattr(job, "solved", interrupted)
         assert (batch().exit_code, summary("status")) == (130, ["interrupted", ""])
     assert saved_plan("b")["cost"] >= 70
     assert (batch().exit_code, summary("run")) == (0, ["solved", "solved"])

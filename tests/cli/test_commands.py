@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import trunkline
 from problems import DEMANDS, LINKS, ROOT
-from trunkline.cli.commands import app
+from trunkline.cli.program import app
 from trunkline.cli.terminal import Status, reporting
 
 PROBLEM = ["--demands", DEMANDS, "--source", "hub", "-M", "4"]
@@ -105,7 +105,7 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 
 def test_ctrl_c_writes_the_best_plan_and_exits_130(tmp_path, monkeypatch):
-    from trunkline.sampling import simple_cfl
+    from trunkline.methods.paper import simple_cfl
 
     real_sample = simple_cfl.sample
 
@@ -137,7 +137,7 @@ def test_the_plan_does_not_depend_on_the_hash_seed(tmp_path, method):
 def test_help_and_version_load_no_heavy_module():
     script = """
 import sys
-from trunkline.cli.commands import app
+from trunkline.cli.program import app
 for arguments in ["--help"], ["solve", "--help"], ["shares", "--help"], ["--version"]:
     app(arguments, standalone_mode=False)
 print(sorted({"numpy", "numba", "networkx", "highspy", "rich"} & set(sys.modules)))

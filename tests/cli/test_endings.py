@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 import trunkline
 from problems import DEMANDS, LINKS, ROOT
-from trunkline.cli.commands import app
-from trunkline.cli.flags import ProblemOptions
+from trunkline.cli.program import app
 from trunkline.report import files, sweep_files
+from trunkline.tasks import solve
 
 PROBLEM = [str(LINKS), "--demands", str(DEMANDS), "--source", "hub"]
 SOLVE = ["solve", *PROBLEM, "-M", "4"]
@@ -32,7 +32,7 @@ main()
 """
 LOSING_CTRL_C = """
 import signal, time
-from trunkline.cli import commands, main
+from trunkline.cli import main, program
 
 class Finalized:
     def __del__(self):
@@ -43,7 +43,7 @@ def run():
     for _ in range(6000):
         time.sleep(0.01)
 
-commands.run = run
+program.run = run
 main()
 """
 needs_a_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
@@ -79,24 +79,24 @@ def test_ctrl_c_while_writing_loses_nothing(tmp_path, monkeypatch, command, modu
 
 
 def test_ctrl_c_just_before_the_search_still_stops_it(monkeypatch):
-    ctrl_c_before(monkeypatch, trunkline, "solve")
+    ctrl_c_before(monkeypatch, solve, "solved")
     ended = CliRunner().invoke(app, [*SOLVE, "--method", "sample", "--samples", "99", "--json"])
     assert (ended.exit_code, json.loads(ended.stdout)["details"]["samples"]) == (130, 1)
 
 
 def test_an_interrupted_run_does_not_wait_for_slow_comparisons(tmp_path, monkeypatch):
-    monkeypatch.setattr("trunkline.baselines._QUICK_WORK", 0)
+    monkeypatch.setattr("trunkline.translate.baselines._QUICK_WORK", 0)
     pairs = ROOT / "examples" / "pairs"
     command = ["solve", pairs / "links.csv", "--pairs", pairs / "pairs.csv", "-M", 3]
     command = list(map(str, [*command, "--method", "boosted", "-o", tmp_path / "plan.html"]))
     assert "not known: the run" not in CliRunner().invoke(app, command).stdout
-    ctrl_c_before(monkeypatch, trunkline, "solve")
+    ctrl_c_before(monkeypatch, solve, "solved")
     assert CliRunner().invoke(app, command).stdout.count("not known: the run") == 2
     assert "Not possible" not in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_ctrl_c_while_reading_leaves_the_old_output(tmp_path, monkeypatch):
-    ctrl_c_before(monkeypatch, ProblemOptions, "read")
+    ctrl_c_before(monkeypatch, trunkline, "read_problem")
     (tmp_path / "plan.json").write_text("old")
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # ignored in the background
     try:
@@ -138,7 +138,7 @@ def test_a_full_log_does_not_cost_the_plan(tmp_path):
 
 
 def test_unbuffered_output_that_is_cut_short_is_an_error(tmp_path):
-    script = "from trunkline.cli import commands, main; import resource; "
+    script = "from trunkline.cli import main, program; import resource; "
     script += "resource.setrlimit(resource.RLIMIT_FSIZE, (5, 5)); main()"
     with (tmp_path / "out").open("w") as file:
         ended = process("--version", program=("-Buc", script), stdout=file)

@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 
-from trunkline.interrupts import repeat_lost_ctrl_c, treat_as_ctrl_c
+from trunkline.base.interrupts import repeat_lost_ctrl_c, treat_as_ctrl_c
 
 
 def main() -> None:
@@ -17,7 +17,7 @@ def main() -> None:
     try:
         signal.signal(signal.SIGTERM, treat_as_ctrl_c)
         sys.unraisablehook = repeat_lost_ctrl_c
-        from trunkline.cli.commands import run
+        from trunkline.cli.program import run
 
         status = run()
         # Nothing is left to save, and an exception on the way out would show as a traceback.

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from trunkline.cli.columns import aligned, cost_cell, gap_cell
-from trunkline.model.errors import counted, quoted
-from trunkline.report.spreadsheet import csv_text, text_cell
-from trunkline.scenarios.batch import Ending
-from trunkline.scenarios.job import FIGURES
+from trunkline.base.errors import counted, quoted
+from trunkline.report.figures import aligned, cost_cell, gap_cell
+from trunkline.report.tables.spreadsheet import csv_text, text_cell
+from trunkline.tasks.batch.job import FIGURES
+from trunkline.tasks.batch.run import Ending
 
 
 def summary_table(names: Sequence[str], endings: Sequence[Ending]) -> str:

@@ -1,117 +1,49 @@
-"""The arguments and options that several commands take, each declared once."""
+"""Turns options into flags: a parameter whose type is a group of options stands for its fields.
 
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Annotated
+`Annotated[Group, "one", "other"]` stands for those of its options alone.
+"""
 
-from typer import Argument, Option
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import MISSING, is_dataclass
+from inspect import Parameter
+from typing import Annotated, Any, get_args
 
-import trunkline
+import typer
 
-Network = Annotated[
-    Path,
-    Argument(
-        metavar="NETWORK",
-        help="A table of links (from,to,cost or from,to,rent,buy), a map (GeoPackage, Shapefile, "
-        "GeoJSON, OpenStreetMap), or a GraphML, GML, SNDlib or STP file.",
-    ),
-]
-Demands = Annotated[
-    Path | None,
-    Option(
-        "--demands",
-        metavar="FILE",
-        help="The sites: a table (node,demand or lon,lat,demand), or a map of points or outlines.",
-    ),
-]
-Pairs = Annotated[
-    Path | None,
-    Option("--pairs", metavar="FILE", help="A table of traffic between nodes (from,to,demand)."),
-]
-Sources = Annotated[
-    list[str] | None,
-    Option("--source", metavar="NODE", help="The node that serves the sites. Repeat for several."),
-]
-SourcesAt = Annotated[
-    list[str] | None,
-    Option("--source-at", metavar="LON,LAT", help="Where the source lies. Repeat for several."),
-]
-AnySource = Annotated[
-    bool, Option("--any-source", help="Let the plan choose the best node as its source.")
-]
-Ratio = Annotated[
-    float | None,
-    Option(
-        "-M",
-        metavar="RATIO",
-        help="Renting a link costs its cost per unit of demand; buying it, RATIO times its cost.",
-    ),
-]
-RentPrice = Annotated[
-    float | None,
-    Option("--rent-price", metavar="P", help="Rent per unit of cost and unit of demand."),
-]
-BuyPrice = Annotated[
-    float | None,
-    Option("--buy-price", metavar="P", help="Price of buying per unit of cost."),
-]
-CostColumn = Annotated[
-    str | None, Option("--cost-column", metavar="NAME", help="The column of the links' costs.")
-]
-DemandColumn = Annotated[
-    str | None, Option("--demand-column", metavar="NAME", help="The column of the demands.")
-]
-Layer = Annotated[
-    str | None, Option("--layer", metavar="NAME", help="The layer or sheet of the network.")
-]
-DemandLayer = Annotated[
-    str | None,
-    Option(
-        "--demand-layer", metavar="NAME", help="The layer or sheet of the sites, in either file."
-    ),
-]
-Nodes = Annotated[
-    Path | None, Option("--nodes", metavar="FILE", help="A table of positions (node,lon,lat).")
-]
-DecimalMark = Annotated[
-    str | None,
-    Option(
-        "--decimal-mark",
-        metavar="MARK",
-        help="point or comma: settles numbers such as 1,234 where a table does not show which.",
-    ),
-]
-SkipUnreachable = Annotated[
-    bool,
-    Option("--skip-unreachable", help="Leave out, and list, sites or pairs with no route."),
-]
+from trunkline.options.option import Option, flag_of, options_of, picked
 
 
-@dataclass(frozen=True)
-class ProblemOptions:
-    """NETWORK and PROBLEM. The fields are the parameters of `read_problem`."""
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with the flat signature that Typer reads."""
+    groups, flat = {}, list[Parameter]()
+    for name, parameter in inspect.signature(command).parameters.items():
+        group, *chosen = get_args(parameter.annotation) or [parameter.annotation]
+        if isinstance(group, type) and is_dataclass(group):
+            declared = options_of(group)
+            groups[name] = group, chosen or list(declared)
+            flat += [_parameter(keyword, declared[keyword]) for keyword in groups[name][1]]
+        else:
+            flat.append(parameter.replace(kind=Parameter.KEYWORD_ONLY))
 
-    network: Network
-    demands: Demands = None
-    pairs: Pairs = None
-    source: Sources = None
-    source_at: SourcesAt = None
-    any_source: AnySource = False
-    M: Ratio = None
-    rent_price: RentPrice = None
-    buy_price: BuyPrice = None
-    cost_column: CostColumn = None
-    demand_column: DemandColumn = None
-    layer: Layer = None
-    demand_layer: DemandLayer = None
-    nodes: Nodes = None
-    decimal_mark: DecimalMark = None
-    skip_unreachable: SkipUnreachable = False
+    @functools.wraps(command)
+    def flattened(**values: Any) -> None:
+        for name, (group, keywords) in groups.items():
+            own = {keyword: values.pop(keyword) for keyword in keywords}
+            values[name] = picked(group, {k: v for k, v in own.items() if v not in (None, [])})
+        command(**values)
 
-    @property
-    def files(self) -> list[Path]:
-        return [value for value in vars(self).values() if isinstance(value, Path)]
+    flattened.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return flattened
 
-    def read(self) -> "trunkline.Problem":
-        given = replace(self, source=self.source or None, source_at=self.source_at or None)
-        return trunkline.read_problem(**vars(given))
+
+def _parameter(keyword: str, option: Option) -> Parameter:
+    flags = (flag_of(keyword),) if option.flags is None else option.flags
+    declare: Any = typer.Option if flags else typer.Argument
+    kind: Any = list[option.kind] if option.repeats else option.kind  # type: ignore[name-defined]
+    annotation = Annotated[kind, declare(*flags, metavar=option.metavar, help=option.help)]
+    default = Parameter.empty if option.default is MISSING else option.default
+    default = None if option.repeats else default
+    return Parameter(keyword, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

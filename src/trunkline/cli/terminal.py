@@ -14,8 +14,12 @@ from typing import TYPE_CHECKING, TextIO
 
 from typer import Exit
 
-from trunkline.model.errors import InputError, InputWarning
-from trunkline.model.figures import amount, gap_percent
+from trunkline.base.errors import InputError, InputWarning
+from trunkline.options.methods import MethodOptions
+from trunkline.options.option import flag_of, options_of
+from trunkline.options.problem import ProblemOptions
+from trunkline.options.tasks import ClusterOptions, ShareOptions, SweepOptions
+from trunkline.report.figures import amount, gap_percent
 
 if TYPE_CHECKING:
     from trunkline.model.plan import Progress
@@ -23,12 +27,13 @@ if TYPE_CHECKING:
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_KEYWORD = re.compile(
-    "`(M|source|any_source|demands|pairs|rent_price|buy_price|cost_column|demand_column"
-    "|source_at|layer|demand_layer|nodes|decimal_mark"
-    "|skip_unreachable|method|q|samples|steiner|component_size|independence|time_limit|gap|seed"
-    "|threads|bids|ratios|scheduler)`"
-)
+_GROUPS = ProblemOptions, MethodOptions, SweepOptions, ShareOptions, ClusterOptions
+_FLAGS = {
+    f"`{keyword}`": flag_of(keyword)
+    for group in _GROUPS
+    for keyword, option in options_of(group).items()
+    if option.flags is None
+}
 
 
 class Status:
@@ -130,9 +135,7 @@ def showing_on_failure(result: str) -> Iterator[None]:
 
 
 def _with_flags(message: str) -> str:
-    return _KEYWORD.sub(
-        lambda match: "-M" if match[1] == "M" else "--" + match[1].replace("_", "-"), message
-    )
+    return re.sub(r"`\w+`", lambda match: _FLAGS.get(match[0], match[0]), message)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -1,1 +1,1 @@
-"""Plain data, checked once at the door."""
+"""Problems and plans as plain data, in the caller's labels."""

@@ -2,20 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from numbers import Real
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from trunkline.arrays import Floats
-from trunkline.model.errors import InputError, Place, quoted
-
-LARGEST = 1e50
-"""Below this, no sum of products of a cost, a rate and a demand can overflow."""
-SMALLEST = 1e-100
-"""Above this, no such product can round to 0."""
+from trunkline.base.arrays import Floats
+from trunkline.base.errors import InputError, Place, quoted
+from trunkline.options.checks import LARGEST, SMALLEST
+from trunkline.options.problem import ProblemOptions
 
 _NOT_ZERO = re.compile(r"[^eE]*[1-9]")
 
@@ -35,36 +30,16 @@ def _scaled(cost: Floats, rate: float) -> Floats:
     return np.multiply(cost, rate, out=cost.copy(), where=(cost > 0) & np.isfinite(cost))
 
 
-def rates_of(M: float | None, rent_price: float | None, buy_price: float | None) -> Rates | None:
-    """The rates that these options give, or `None` where the links must bring their own prices."""
-    if M is not None:
-        if rent_price is not None or buy_price is not None:
-            raise InputError("Give either `M`, or `rent_price` with `buy_price`, but not both.")
-        return Rates(1.0, checked_option("M", M, "a number above 0", lambda x: _capped(x) > 0))
+def rates_of(options: ProblemOptions) -> Rates | None:
+    """The rates that checked options give, or `None` where links must bring their own prices."""
+    rent_price, buy_price = options.rent_price, options.buy_price
     if rent_price is None and buy_price is None:
-        return None
+        return None if options.M is None else Rates(1.0, options.M)
+    if options.M is not None:
+        raise InputError("Give either `M`, or `rent_price` with `buy_price`, but not both.")
     if rent_price is None or buy_price is None:
         raise InputError("`rent_price` and `buy_price` go together. Give both, or `M` alone.")
-    wanted = "a number, 0 or more"
-    return Rates(
-        checked_option("rent_price", rent_price, wanted, lambda x: _capped(x) >= 0),
-        checked_option("buy_price", buy_price, wanted, lambda x: _capped(x) >= 0),
-    )
-
-
-def _capped(rate: float) -> float:
-    if LARGEST < rate < math.inf:
-        raise InputError(f"A rate of {rate:g} is above the limit of {LARGEST:g}. Use larger units.")
-    if 0 < rate < SMALLEST:
-        raise InputError(f"A rate of {rate:g} is below the limit of {SMALLEST:g}. Use other units.")
-    return rate
-
-
-def checked_option(name: str, value: object, wanted: str, fits: Callable[[float], bool]) -> float:
-    with suppress(OverflowError):
-        if isinstance(value, Real) and not isinstance(value, bool) and fits(float(value)):
-            return float(value)
-    raise InputError(f"`{name}` must be {wanted}, not {quoted(value)}.")
+    return Rates(rent_price, buy_price)
 
 
 def checked_prices(values: Any, place: Place) -> Floats:
@@ -126,3 +101,20 @@ def _refuse(values: Floats, faulty: Any, place: Place, allowed: str) -> None:
         if value < 0:
             fault = f"{value:g} is negative"
         raise InputError(f"{place(position)}: {fault}. Give a number {allowed}.")
+
+
+def checked_bids(values: Iterable[Any], place: Place) -> Floats:
+    """Each is 0 or more, with `inf` for a site that must be served."""
+    bids = []
+    for position, value in enumerate(values):
+        try:
+            bid = float(value)
+        except (TypeError, ValueError, OverflowError):
+            bid = math.nan
+        if not bid >= 0:
+            raise InputError(
+                f"{place(position)}: {quoted(value)} cannot be a bid. Give a number, 0 or more, "
+                "or inf for a site that must be served."
+            )
+        bids.append(bid)
+    return np.array(bids, np.float64)

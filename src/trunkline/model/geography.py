@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from trunkline.arrays import Bools, Floats, Ints, Longs
+from trunkline.base.arrays import Bools, Floats, Ints, Longs
 
 LON_LAT = "EPSG:4326"
 """Longitude and latitude in degrees always have exactly this `crs`."""

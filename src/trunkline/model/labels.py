@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from trunkline.arrays import Ints
-from trunkline.model.errors import InputError, Place, listing, quoted
+from trunkline.base.arrays import Ints
+from trunkline.base.errors import InputError, Place, listing, quoted
 
 _COMPARED_LABELS = 2000  # difflib is too slow to try every label of a large network
 

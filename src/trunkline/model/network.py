@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trunkline.arrays import Floats, Ints
-from trunkline.graph.union_find import components
+from trunkline.base.arrays import Floats, Ints
+from trunkline.base.graph.union_find import components
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,9 @@ class Network:
 
     def ends(self, link: int) -> tuple[Hashable, Hashable]:
         return self.labels[self.tail[link]], self.labels[self.head[link]]
+
+    def labels_of(self, nodes: Ints) -> list[Hashable]:
+        return [self.labels[node] for node in nodes.tolist()]
 
     def parts(self) -> Ints:
         """For each node, a number that it shares with those that links on offer join it to."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trunkline.arrays import Floats, Ints
-from trunkline.model.errors import Place, UnreachableError, counted, listing
+from trunkline.base.arrays import Floats, Ints, Longs
+from trunkline.base.errors import Place, UnreachableError, counted, listing
 from trunkline.model.network import Network
-from trunkline.pair_instance import merged_pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +47,19 @@ def checked_pairs(
 
 def pair_labels(network: Network, ends: Ints) -> list[tuple[Hashable, Hashable]]:
     return [(network.labels[one], network.labels[other]) for one, other in ends.tolist()]
+
+
+def merged_pairs(one: Ints, other: Ints, weight: Floats) -> tuple[Ints, Ints, Floats]:
+    """The pairs that need a route, each once, in the order and direction of its first mention."""
+    needed = (one != other) & (weight > 0)
+    one, other = one[needed].astype(np.int32), other[needed].astype(np.int32)
+    _, first, merged = np.unique(pair_keys(one, other), return_index=True, return_inverse=True)
+    totals = np.bincount(merged, weight[needed]).astype(np.float64)
+    order = np.argsort(first)
+    return one[first[order]], other[first[order]], totals[order]
+
+
+def pair_keys(one: Ints, other: Ints) -> Longs:
+    """A number for each pair, which is the same whichever end comes first."""
+    keys: Longs = np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other)
+    return keys

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from trunkline.model.errors import InputError, quoted
-from trunkline.model.problem import Problem
-from trunkline.model.summary import summarize
+from trunkline.model.problem import ProblemData
 
 FORMAT = 1
 
@@ -53,27 +51,45 @@ class Baselines(NamedTuple):
     buy_everything: float | None
 
 
-class Views(NamedTuple):
-    """The functions of `report` behind a plan's own methods, handed in so imports run one way."""
-
-    graph: Callable[["Plan"], Any]
-    layer: Callable[["Plan", str], Any]
-    plot: Callable[["Plan", Any], Any]
-    table: Callable[["Plan"], str]
-
-
 def relative_gap(cost: float, lower_bound: float) -> float:
     return max(0.0, cost - lower_bound) / cost if cost > 0 else 0.0
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
-    """What `solve` and `read_plan` return. Nodes appear under the caller's labels.
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What lies behind a plan's figures. Its lists take as long as a quick solve, so they wait."""
 
-    No plan costs less than `lower_bound`, `gap` is `(cost - lower_bound) / cost`, and `guarantee`
-    is the method's proven factor over the optimum. Each is `None` where nothing is proved.
-    `status` is "optimal", "gap_reached", "time_limit", "interrupted" or "finished".
-    """
+    problem: ProblemData | None  # which a saved plan does not hold
+    list_links: Callable[[], tuple[Link, ...]]
+    find_baselines: Callable[[], Baselines]
+    list_routes: Callable[[], tuple[Route, ...]] | None = None  # only in a plan for pairs
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        return self.list_links()
+
+    @cached_property
+    def link_at(self) -> dict[int, Link]:
+        return {link.index: link for link in self.links}
+
+    @cached_property
+    def baselines(self) -> Baselines:
+        return self.find_baselines()
+
+    @cached_property
+    def routes(self) -> dict[frozenset[Hashable], Route] | None:
+        if self.list_routes is None:
+            return None
+        return {frozenset(route[:2]): route for route in self.list_routes()}
+
+    @property
+    def unit(self) -> str:
+        return "site" if self.list_routes is None else "pair"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlanData:
+    """The data of the public `Plan`, which adds the ways to show it."""
 
     method: str
     status: str
@@ -87,17 +103,12 @@ class Plan:
     sources: tuple[Hashable, ...]
     skipped: tuple[Hashable, ...]
     details: dict[str, Any]
-    _problem: Problem | None  # which a saved plan does not hold
-    _views: Views
-    # These take as long as a quick solve, so they wait until they are asked for.
-    _list_links: Callable[[], tuple[Link, ...]]
-    _find_baselines: Callable[[], Baselines]
-    _list_routes: Callable[[], tuple[Route, ...]] | None = None  # only in a plan for pairs
+    _contents: Contents  # not for users: the package reads it through `contents_of`
 
-    @cached_property
+    @property
     def links(self) -> tuple[Link, ...]:
         """The links in use, in the order of the input."""
-        return self._list_links()
+        return self._contents.links
 
     @property
     def bought(self) -> list[tuple[Hashable, ...]]:
@@ -109,132 +120,30 @@ class Plan:
         """The rented links, in the same form as `bought`."""
         return [edge_of(link) for link in self.links if link.action == "rent"]
 
-    def route(self, site: Hashable, to: Hashable | None = None) -> list[Hashable]:
-        """The nodes from a site's source to the site, or from one end of a pair `to` the other."""
-        if self._routes is not None:
-            return self._pair_route(site, to)
-        if to is not None:
-            raise InputError("This plan holds no routes for pairs. Name one site: route(site).")
-        if site not in self._upstream:
-            raise InputError(f"The plan does not reach {quoted(site)}. Name a site that it serves.")
-        nodes = [site]
-        while (previous := self._upstream[nodes[-1]]) is not None:
-            nodes.append(previous)
-        return nodes[::-1]
 
-    def summary(self) -> str:
-        """The costs, the savings and what is proved, in words."""
-        return summarize(self)
+def contents_of(plan: PlanData) -> Contents:
+    return plan._contents
 
-    def to_dict(self) -> dict[str, Any]:
-        """The plan in the JSON format: plain values only, with `None` for what is not known."""
-        figures = {
-            "format": FORMAT,
-            "method": self.method,
-            "status": self.status,
-            "cost": self.cost,
-            "buy_cost": self.buy_cost,
-            "rent_cost": self.rent_cost,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "guarantee": self.guarantee,
-            "seconds": self.seconds,
-            "rent_everything_cost": self._baselines.rent_everything,
-            "buy_everything_cost": self._baselines.buy_everything,
-            "sources": self.sources,
-            "skipped": self.skipped,
-        }
-        lists = {"links": [_link_entry(link) for link in self.links]}
-        if self._routes is not None:
-            lists["routes"] = [_route_entry(route) for route in self._routes.values()]
-        return {**json_value(figures), **lists, "details": json_value(self.details)}
 
-    def to_networkx(self) -> Any:
-        """The links in use as a graph, with `index`, `action`, `flow` and `cost` on each edge.
+def lacks_baselines(plan: PlanData) -> bool:
+    return plan.status == "interrupted" and plan._contents.baselines == (None, None)
 
-        It is a MultiGraph with the input's keys where the input was one. Sites have a `demand`,
-        sources have `source`, and nodes with coordinates have `x` and `y`.
-        """
-        return self._views.graph(self)
 
-    def to_geodataframe(self, layer: str = "links") -> Any:
-        """The "links" in use, the "sites" or the "sources", in the input's reference system.
-
-        Raises:
-            InputError: The problem has no coordinates, or the extra `maps` is not installed.
-        """
-        return self._views.layer(self, layer)
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the plan on these Matplotlib axes, or on new ones, and return the axes.
-
-        Positions are the input's coordinates, and a network that has none is laid out.
-
-        Raises:
-            InputError: The extra `plot` is not installed.
-        """
-        return self._views.plot(self, ax)
-
-    def _repr_html_(self) -> str:
-        return self._views.table(self)
-
-    def __repr__(self) -> str:
-        return f"<Plan: cost={self.cost}, lower_bound={self.lower_bound}, status={self.status!r}>"
-
-    @cached_property
-    def _baselines(self) -> Baselines:
-        return self._find_baselines()
-
-    @property
-    def _skipped_baselines(self) -> bool:
-        return self.status == "interrupted" and self._baselines == (None, None)
-
-    @property
-    def _unit(self) -> str:
-        return "site" if self._list_routes is None else "pair"
-
-    @cached_property
-    def _routes(self) -> dict[frozenset[Hashable], Route] | None:
-        if self._list_routes is None:
-            return None
-        return {frozenset(route[:2]): route for route in self._list_routes()}
-
-    @cached_property
-    def _link_at(self) -> dict[int, Link]:
-        return {link.index: link for link in self.links}
-
-    def _pair_route(self, start: Hashable, end: Hashable) -> list[Hashable]:
-        if end is None:
-            raise InputError("This plan is for pairs. Name both ends of one: route(a, b).")
-        route = (self._routes or {}).get(frozenset((start, end)))
-        if route is None:
-            raise InputError(
-                f"The plan has no traffic between {quoted(start)} and {quoted(end)}. "
-                "Name a pair that it serves."
-            )
-        nodes = [route.origin]
-        for index in route.links:
-            if (link := self._link_at.get(index)) is None:
-                raise InputError(f"The route takes link {index}, which the plan does not list.")
-            nodes.append(link.head if link.tail == nodes[-1] else link.tail)
-        return nodes if route.origin == start else nodes[::-1]
-
-    @cached_property
-    def _upstream(self) -> dict[Hashable, Hashable | None]:
-        """Each node's neighbour towards its source. The links in use form one tree per source."""
-        neighbours = defaultdict(list)
-        for link in self.links:
-            neighbours[link.tail].append(link.head)
-            neighbours[link.head].append(link.tail)
-        upstream: dict[Hashable, Hashable | None] = dict.fromkeys(self.sources)
-        waiting = list(self.sources)
-        while waiting:
-            node = waiting.pop()
-            for other in neighbours[node]:
-                if other not in upstream:
-                    upstream[other] = node
-                    waiting.append(other)
-        return upstream
+def upstream_of(plan: PlanData) -> dict[Hashable, Hashable | None]:
+    """Each node's neighbour towards its source. The links in use form one tree per source."""
+    neighbours = defaultdict(list)
+    for link in plan.links:
+        neighbours[link.tail].append(link.head)
+        neighbours[link.head].append(link.tail)
+    upstream: dict[Hashable, Hashable | None] = dict.fromkeys(plan.sources)
+    waiting = list(plan.sources)
+    while waiting:
+        node = waiting.pop()
+        for other in neighbours[node]:
+            if other not in upstream:
+                upstream[other] = node
+                waiting.append(other)
+    return upstream
 
 
 def json_value(value: Any) -> Any:
@@ -252,20 +161,3 @@ def json_value(value: Any) -> Any:
 
 def edge_of(link: Link) -> tuple[Hashable, ...]:
     return (link.tail, link.head) if link.key is None else (link.tail, link.head, link.key)
-
-
-def _link_entry(link: Link) -> dict[str, Any]:
-    return {
-        "index": link.index,
-        "from": json_value(link.tail),
-        "to": json_value(link.head),
-        **({} if link.key is None else {"key": json_value(link.key)}),
-        "action": link.action,
-        "flow": link.flow,
-        "cost": link.cost,
-    }
-
-
-def _route_entry(route: Route) -> dict[str, Any]:
-    ends = {"from": json_value(route.origin), "to": json_value(route.destination)}
-    return {**ends, "demand": route.demand, "links": list(route.links)}

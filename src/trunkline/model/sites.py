@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from trunkline.arrays import Floats, Ints, indices
-from trunkline.model.errors import InputError, Place, UnreachableError, counted, listing
+from trunkline.base.arrays import Floats, Ints, indices
+from trunkline.base.errors import InputError, Place, UnreachableError, counted, listing
 from trunkline.model.geography import LON_LAT, Geography
 from trunkline.model.network import Network
 
@@ -51,7 +51,7 @@ def checked_sites(
         reached, goal = np.isin(part, part[sources]), "a source"
     stranded = indices((demand > 0) & ~reached)
     if len(stranded) and not skip_unreachable:
-        labels = [network.labels[node] for node in stranded.tolist()]
+        labels = network.labels_of(stranded)
         first = int(((weights > 0) & ~reached[nodes]).argmax())
         raise UnreachableError(
             f"{place(first)}: {counted(len(labels), 'site')} cannot reach {goal}: "

@@ -9,18 +9,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from trunkline.extras import require
-from trunkline.model.errors import InputError
-from trunkline.model.plan import Plan
-from trunkline.model.problem import Problem
-from trunkline.report.formats import plan_csv, plan_json
-from trunkline.report.graphs import plan_graphml
-from trunkline.report.layer_files import plan_geojson, plan_geopackage
-from trunkline.report.layers import geography_of
-from trunkline.report.picture import plan_picture
-from trunkline.report.plan_page import plan_page
+from trunkline.base.errors import InputError
+from trunkline.base.extras import require
+from trunkline.model.plan import PlanData
+from trunkline.model.problem import ProblemData
+from trunkline.report.layers.files import plan_geojson, plan_geopackage
+from trunkline.report.layers.frames import geography_of
+from trunkline.report.page.plan import plan_page
+from trunkline.report.pictures.picture import plan_picture
+from trunkline.report.tables.graphml import plan_graphml
+from trunkline.report.tables.plan import plan_csv, plan_json
 
-_FORMATS: dict[str, Callable[[Plan, str], str | bytes]] = {
+_FORMATS: dict[str, Callable[[PlanData, str], str | bytes]] = {
     ".json": lambda plan, _: plan_json(plan),
     ".csv": lambda plan, _: plan_csv(plan),
     ".html": plan_page,
@@ -34,7 +34,7 @@ _GIS = ("geopandas", "pyogrio")
 _LIBRARIES = {".gpkg": _GIS, ".geojson": _GIS, ".png": ["matplotlib"], ".svg": ["matplotlib"]}
 
 
-def write_plan(plan: Plan, path: str | os.PathLike[str], *, title: str = "") -> None:
+def write_plan(plan: PlanData, path: str | os.PathLike[str], *, title: str = "") -> None:
     """Save a plan in the format that the extension names, replacing the file in one step.
 
     `.json` is the whole plan, which `read_plan` loads, and `.csv` and `.graphml` hold its links.
@@ -49,12 +49,9 @@ def write_plan(plan: Plan, path: str | os.PathLike[str], *, title: str = "") -> 
     write_outputs(plan, [Path(path)], title)
 
 
-def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    check_kind(path, _FORMATS)
-    check_place(path, inputs)
-
-
-def check_kind(path: Path, kinds: Collection[str]) -> None:
+def check_output(
+    path: Path, inputs: Iterable[Path] = (), kinds: Collection[str] = _FORMATS
+) -> None:
     if path.suffix.lower() not in kinds:
         *others, last = kinds
         raise InputError(
@@ -62,9 +59,10 @@ def check_kind(path: Path, kinds: Collection[str]) -> None:
         )
     for library in _LIBRARIES.get(path.suffix.lower(), ()):
         require(library, f"Writing {path}")
+    check_place(path, inputs)
 
 
-def check_coordinates(paths: Iterable[Path], problem: Problem) -> None:
+def check_coordinates(paths: Iterable[Path], problem: ProblemData) -> None:
     """For use before solving, so that no plan is lost to a map layer that cannot be made."""
     for path in paths:
         if (kind := path.suffix.lower()) in (".gpkg", ".geojson"):
@@ -109,7 +107,7 @@ def title_of(network: Path) -> str:
     return "/".join(network.parts[-2:]).lstrip("/") if common else network.name
 
 
-def write_outputs(plan: Plan, paths: Sequence[Path], title: str = "") -> None:
+def write_outputs(plan: PlanData, paths: Sequence[Path], title: str = "") -> None:
     replace_files(paths, lambda path: _FORMATS[path.suffix.lower()](plan, title))
 
 

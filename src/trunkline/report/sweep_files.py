@@ -2,20 +2,24 @@
 
 import os
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from trunkline.model.errors import InputError
-from trunkline.model.plan import Plan
-from trunkline.report.files import check_kind, check_place, replace_files
-from trunkline.report.formats import plan_json
-from trunkline.report.spreadsheet import csv_text
-from trunkline.report.sweep_layers import sweep_geojson, sweep_geopackage
-from trunkline.report.sweep_page import sweep_page
+from trunkline.base.errors import InputError
+from trunkline.model.plan import PlanData
+from trunkline.report.files import check_output, replace_files
+from trunkline.report.layers.sweep import sweep_geojson, sweep_geopackage
+from trunkline.report.page.sweep import sweep_page
+from trunkline.report.tables.plan import plan_json
+from trunkline.report.tables.spreadsheet import csv_text
 
 
 def write_sweep(
-    ratios: Sequence[float], plans: Sequence[Plan], path: str | os.PathLike[str], *, title: str = ""
+    ratios: Sequence[float],
+    plans: Sequence[PlanData],
+    path: str | os.PathLike[str],
+    *,
+    title: str = "",
 ) -> None:
     """Save the plan of each ratio in the format that the extension names.
 
@@ -30,22 +34,17 @@ def write_sweep(
             f"There are {len(ratios)} ratios and {len(plans)} plans. Give one plan for each ratio, "
             "and at least one."
         )
-    check_sweep_output(Path(path))
+    check_output(Path(path), kinds=SWEEP_FORMATS)
     write_sweep_outputs(ratios, plans, [Path(path)], title)
 
 
-def check_sweep_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    check_kind(path, _FORMATS)
-    check_place(path, inputs)
-
-
 def write_sweep_outputs(
-    ratios: Sequence[float], plans: Sequence[Plan], paths: Sequence[Path], title: str = ""
+    ratios: Sequence[float], plans: Sequence[PlanData], paths: Sequence[Path], title: str = ""
 ) -> None:
-    replace_files(paths, lambda path: _FORMATS[path.suffix.lower()](ratios, plans, title))
+    replace_files(paths, lambda path: SWEEP_FORMATS[path.suffix.lower()](ratios, plans, title))
 
 
-def sweep_json(ratios: Sequence[float], plans: Sequence[Plan]) -> str:
+def sweep_json(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
     """Each entry of `plans` is a whole plan, with its `ratio` in front."""
     entries = [
         f'{{\n  "ratio": {float(ratio)},' + plan_json(plan)[1:-1]
@@ -54,7 +53,7 @@ def sweep_json(ratios: Sequence[float], plans: Sequence[Plan]) -> str:
     return '{"plans": [\n' + textwrap.indent(",\n".join(entries), "  ") + "\n]}\n"
 
 
-def _sweep_csv(ratios: Sequence[float], plans: Sequence[Plan]) -> str:
+def _sweep_csv(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
     """One row for each ratio."""
     figures = ["status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap"]
     rows: list[list[object]] = [["ratio", *figures, "links_bought", "links_rented", "seconds"]]
@@ -64,7 +63,7 @@ def _sweep_csv(ratios: Sequence[float], plans: Sequence[Plan]) -> str:
     return csv_text(rows)
 
 
-_FORMATS: dict[str, Callable[[Sequence[float], Sequence[Plan], str], str | bytes]] = {
+SWEEP_FORMATS: dict[str, Callable[[Sequence[float], Sequence[PlanData], str], str | bytes]] = {
     ".json": lambda ratios, plans, _: sweep_json(ratios, plans),
     ".csv": lambda ratios, plans, _: _sweep_csv(ratios, plans),
     ".html": sweep_page,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.arrays import Bools, Floats, Ints, indices
-from trunkline.model.errors import InputError
+from trunkline.base.arrays import Bools, Floats, Ints, indices
+from trunkline.base.errors import InputError
 from trunkline.model.pairs import Pairs
-from trunkline.model.plan import Plan
-from trunkline.model.problem import Problem
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.problem import ProblemData
 
 _LONG_LINK_METRES = 5000.0
 
@@ -46,18 +46,18 @@ class Ends(NamedTuple):
     left_out: Ints
 
 
-def problem_of(plan: Plan) -> Problem:
-    if plan._problem is None:
+def problem_of(plan: PlanData) -> ProblemData:
+    if (problem := contents_of(plan).problem) is None:
         raise InputError(
             "A saved plan holds only its links in use, and this needs the whole network. "
             "Load the plan with read_plan(path, problem=problem)."
         )
-    return plan._problem
+    return problem
 
 
-def usage_of(plan: Plan) -> Usage:
+def usage_of(plan: PlanData) -> Usage:
     problem = problem_of(plan)
-    network, geography = problem._network, problem._geography
+    network, geography = problem.network, problem.geography
     links = np.array([link.index for link in plan.links], np.int32)
     bought = np.array([link.action == "buy" for link in plan.links], np.bool_)
     kind = np.where(bought, np.where(network.buy[links] == 0, Kind.OWNED, Kind.BOUGHT), Kind.RENTED)
@@ -76,8 +76,8 @@ def usage_of(plan: Plan) -> Usage:
     )
 
 
-def ends_of(problem: Problem) -> Ends:
-    demand = problem._demand
+def ends_of(problem: ProblemData) -> Ends:
+    demand = problem.demand
     if not isinstance(demand, Pairs):
         return Ends(demand.nodes, demand.weights, demand.skipped)
     totals = np.bincount(demand.ends.ravel(), np.repeat(demand.weights, 2)).astype(np.float64)

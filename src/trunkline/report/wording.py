@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from trunkline.model.errors import counted
-from trunkline.model.figures import amount, bound_amount, decimals_for, gap_percent, times_optimum
+from trunkline.base.errors import counted
 from trunkline.model.pairs import Pairs
-from trunkline.model.plan import Plan
-from trunkline.model.problem import Problem
+from trunkline.model.plan import PlanData
+from trunkline.model.problem import ProblemData
+from trunkline.report.figures import amount, bound_amount, decimals_for, gap_percent, times_optimum
 from trunkline.report.usage import Kind, Usage
 
 OSM_CREDIT = "© OpenStreetMap contributors"
@@ -56,17 +56,17 @@ def has_lengths(usage: Usage) -> bool:
     return len(usage.links) > 0 and not np.isnan(usage.metres).any()
 
 
-def bound_text(plan: Plan) -> str:
+def bound_text(plan: PlanData) -> str:
     return "not known" if plan.lower_bound is None else bound_amount(plan.lower_bound)
 
 
-def gap_text(plan: Plan) -> str:
+def gap_text(plan: PlanData) -> str:
     if plan.status == "optimal":
         return "optimal"
     return "not known" if plan.gap is None else gap_percent(plan.gap)
 
 
-def claim(plan: Plan) -> str:
+def claim(plan: PlanData) -> str:
     if plan.status == "optimal":
         return "Proven optimal: no plan costs less."
     if plan.gap is None:
@@ -81,9 +81,9 @@ def saving(cost: float, baseline: float) -> float:
     return 1 - cost / baseline if baseline > 0 else -math.inf
 
 
-def scope(problem: Problem) -> str:
+def scope(problem: ProblemData) -> str:
     """What is served, as in "800 sites from one source"."""
-    demand = problem._demand
+    demand = problem.demand
     if isinstance(demand, Pairs):
         return f"traffic between {counted(len(demand.ends), 'pair')} of nodes"
     sources = "one source" if len(demand.sources) == 1 else counted(len(demand.sources), "source")
@@ -91,7 +91,7 @@ def scope(problem: Problem) -> str:
     return f"{sites} from {'a source chosen by the plan' if demand.any_source else sources}"
 
 
-def guarantee(plan: Plan) -> str:
+def guarantee(plan: PlanData) -> str:
     factor = times_optimum(plan.guarantee or 0)
     if plan.details.get("guarantee_in_expectation"):
         return f"At most {factor} on average over seeds, and not for each plan."

@@ -1,0 +1,1 @@
+"""The public classes, and the functions that read and write them."""

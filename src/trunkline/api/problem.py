@@ -1,0 +1,163 @@
+"""The public `Problem`, and the three ways to make one."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from trunkline.base.errors import InputError, counted
+from trunkline.model.amounts import rates_of
+from trunkline.model.pairs import Pairs
+from trunkline.model.problem import ProblemData
+from trunkline.options.option import checked, picked
+from trunkline.options.problem import ProblemOptions
+from trunkline.read.arrays import array_network
+from trunkline.read.demands import given_demand
+from trunkline.read.graphs.geography import graph_geography
+from trunkline.read.graphs.networkx import graph_network, node_demands
+from trunkline.read.problem import problem_from_files
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A rent-or-buy problem. Make one with `from_networkx`, `from_arrays` or `read_problem`.
+
+    All three price links in one of these ways:
+
+    - by `M`: renting costs a link's cost per unit of flow, and buying `M` times its cost;
+    - by `rent_price` and `buy_price`, each multiplied by a link's cost;
+    - by a rent and a buy price on each link, where 0 is free (owned) and `inf` not on offer.
+
+    Demand is of one of these kinds:
+
+    - `demands` with `source`: a node, or a list of nodes of which any may serve a site;
+    - `demands` with `any_source`, which lets the plan choose one node as its source;
+    - `pairs`, as `{(a, b): amount}` or a list of `(a, b, amount)` or, for 1 each, of `(a, b)`.
+
+    Demand with no route raises `UnreachableError`, unless `skip_unreachable` is set.
+    """
+
+    _data: ProblemData
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        source: Hashable | list[Any] | None = None,
+        any_source: bool = False,
+        demands: Mapping[Any, float] | str | None = None,
+        pairs: Mapping[Any, float] | Iterable[Any] | None = None,
+        M: float | None = None,
+        rent_price: float | None = None,
+        buy_price: float | None = None,
+        weight: str = "weight",
+        rent: str = "rent",
+        buy: str = "buy",
+        skip_unreachable: bool = False,
+    ) -> Self:
+        """The problem on any kind of NetworkX graph. Direction is ignored, with a warning.
+
+        `demands` maps sites to amounts, or names a node attribute. `weight` names the edge
+        attribute that `M` or the two prices multiply; without those, the attributes named by
+        `rent` and `buy` are the prices. An edge that lacks its attribute is an error.
+        Positions, as in an OSMnx graph, are kept for drawing and export.
+        """
+        options = _options(locals())
+        network = graph_network(graph, weight, rent, buy, rates_of(options))
+        by_site = node_demands(graph, demands) if isinstance(demands, str) else demands
+        demand = given_demand(network, options, by_site)
+        return cls(ProblemData(network, demand, graph_geography(graph, network.tail, network.head)))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tail: ArrayLike | Sequence[Hashable],
+        head: ArrayLike | Sequence[Hashable],
+        cost: ArrayLike | None = None,
+        *,
+        source: Hashable | list[Any] | None = None,
+        any_source: bool = False,
+        demands: Mapping[Any, float] | ArrayLike | None = None,
+        sites: ArrayLike | Sequence[Hashable] | None = None,
+        pairs: Mapping[Any, float] | Iterable[Any] | None = None,
+        M: float | None = None,
+        rent_price: float | None = None,
+        buy_price: float | None = None,
+        rent: ArrayLike | None = None,
+        buy: ArrayLike | None = None,
+        skip_unreachable: bool = False,
+    ) -> Self:
+        """The problem in which link `i` joins the nodes labelled `tail[i]` and `head[i]`.
+
+        Give `cost` with `M` or the two prices, or give `rent` and `buy`. `demands` maps sites to
+        amounts, or is an array beside `sites`; `sites` alone have demand 1 each. Labels can be of
+        any hashable type, and integer arrays are the fastest.
+        """
+        options = _options(locals())
+        network = array_network(tail, head, cost, rent, buy, rates_of(options))
+        return cls(ProblemData(network, given_demand(network, options, demands, sites)))
+
+    def __repr__(self) -> str:
+        network, demand = self._data.network, self._data.demand
+        sizes = [counted(len(network.labels), "node"), counted(len(network.tail), "link")]
+        if isinstance(demand, Pairs):
+            sizes.append(counted(len(demand.ends), "pair"))
+        else:
+            sources = "any source" if demand.any_source else counted(len(demand.sources), "source")
+            sizes += sources, counted(len(demand.nodes), "site")
+        return f"<Problem: {', '.join(sizes)}>"
+
+
+def read_problem(
+    network: Any,
+    *,
+    demands: Any = None,
+    pairs: Any = None,
+    source: Hashable | list[Any] | None = None,
+    source_at: str | Sequence[Any] | None = None,
+    any_source: bool = False,
+    M: float | None = None,
+    rent_price: float | None = None,
+    buy_price: float | None = None,
+    cost_column: str | None = None,
+    demand_column: str | None = None,
+    layer: str | None = None,
+    demand_layer: str | None = None,
+    nodes: Any = None,
+    decimal_mark: str | None = None,
+    skip_unreachable: bool = False,
+) -> Problem:
+    """Read a network and its demand, with the options of the command line.
+
+    `network` is the path of a table of links, of a map (GeoPackage, Shapefile, GeoJSON or
+    OpenStreetMap), or of a GraphML, GML, SNDlib or STP file. A DataFrame may stand for any table,
+    a GeoDataFrame for any layer, and a NetworkX or OSMnx graph for a graph's file.
+
+    `demands` names sites by node, or gives their positions as `lon,lat` or as a layer of points
+    or outlines. `source_at` is `(lon, lat)`, or a list of such. `nodes` is a table of
+    `node,lon,lat`. These options replace any source and demand that the network's file brings.
+    See `Problem` for the kinds of demand and the ways to price links. On a map, a link's cost is
+    its length in metres. `decimal_mark`, "point" or "comma", settles numbers such as 1,234 in a
+    table whose other values do not.
+
+    Whatever is repaired, dropped or assumed gives an `InputWarning`.
+
+    Raises:
+        InputError: An input cannot be used. The message names the file, the row and the remedy.
+    """
+    return Problem(problem_from_files(_options(locals())))
+
+
+def data_of(problem: Problem) -> ProblemData:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Expected a Problem, not a {type(problem).__name__}. Make one with "
+            "Problem.from_networkx, Problem.from_arrays or read_problem."
+        )
+    return problem._data
+
+
+def _options(arguments: Mapping[str, Any]) -> ProblemOptions:
+    return checked(picked(ProblemOptions, {"network": None, **arguments}))

@@ -1,0 +1,1 @@
+"""What all else stands on: arrays, errors, kernels, graphs, time, threads and HiGHS."""

@@ -1,0 +1,1 @@
+"""Adjacency lists, heaps, shortest paths, blocks and disjoint sets, as kernels on arrays."""

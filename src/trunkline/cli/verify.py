@@ -1,0 +1,33 @@
+"""The command `verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+import trunkline
+from trunkline.base.errors import counted
+from trunkline.cli.terminal import FAULT, reporting, show
+from trunkline.options.problem import ProblemOptions
+from trunkline.report.figures import amount
+
+_MOST_FAULTS_SHOWN = 50
+
+
+def verify_command(
+    inputs: ProblemOptions,
+    plan_file: Annotated[Path, Argument(metavar="PLAN.json", help="A plan that solve wrote.")],
+) -> None:
+    """Re-price a plan from the inputs and name its faults."""
+    with reporting() as status:
+        problem, plan = trunkline.read_problem(**vars(inputs)), trunkline.read_plan(plan_file)
+        status.begin("Checking")
+        faults = trunkline.verify(problem, plan)
+    if not faults:
+        show(f"The plan is valid: it serves all demand at a cost of {amount(plan.cost)}.\n")
+        return
+    lines = [f"The plan has {counted(len(faults), 'fault')}:", *faults[:_MOST_FAULTS_SHOWN]]
+    if len(faults) > _MOST_FAULTS_SHOWN:
+        lines.append(f"... and {len(faults) - _MOST_FAULTS_SHOWN:,} more.")
+    show("\n  ".join(lines) + "\n")
+    raise Exit(FAULT)

@@ -1,1 +1,0 @@
-"""Readers: files in, checked problems and plans out."""

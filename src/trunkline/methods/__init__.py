@@ -1,0 +1,1 @@
+"""The algorithms: each takes an instance and returns an outcome."""

@@ -1,0 +1,77 @@
+"""The best plan and the best bound so far, and what the two prove together."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Floats
+from trunkline.routing.sites.instance import Instance
+
+TOLERANCE = 1e-9  # a plan this close to the bound, relatively, is optimal
+_PRESOLVE_ERROR = 1e-11  # more than sums of prices and near-equal ratios can be off, relatively
+
+
+class Incumbent:
+    def __init__(
+        self, granularity: float, gap: float, report: Callable[[float, float], None] | None = None
+    ) -> None:
+        """All costs are multiples of `granularity`, unless that is 0. `gap` is good enough."""
+        self.cost, self.bound = math.inf, 0.0
+        self.tree: Bools = np.zeros(0, np.bool_)
+        self.granularity, self._gap, self._report = granularity, gap, report
+
+    def offer_plan(self, tree: Bools, cost: float) -> None:
+        if cost < self.cost * (1 - 1e-13):
+            self.tree, self.cost = tree, cost
+            self._announce()
+
+    def offer_bound(self, bound: float) -> None:
+        """Take a bound on all plans that are cheaper than the best."""
+        bound = min(bound, self.cost) * (1 - _PRESOLVE_ERROR)
+        if self.granularity:
+            bound = math.ceil(bound / self.granularity) * self.granularity
+        if bound > self.bound and not self.optimal:
+            self.bound = bound
+            self._announce()
+
+    def _announce(self) -> None:
+        if self.bound >= self.cost * (1 - TOLERANCE):
+            self.bound = self.cost
+        if self._report:
+            self._report(self.cost, self.bound)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this proves that there is no better plan."""
+        by_granularity = (self.cost - self.granularity) * (1 + 2 * _PRESOLVE_ERROR)
+        return min(by_granularity, self.cost * (1 - TOLERANCE / 2))
+
+    @property
+    def optimal(self) -> bool:
+        return self.bound == self.cost
+
+    @property
+    def good_enough(self) -> bool:
+        return self.cost * (1 - self._gap) <= self.bound
+
+
+def cost_granularity(instance: Instance) -> float:
+    """The largest decimal that divides the cost of every plan, or 0 where none is evident."""
+    buy, rent, demand = (_granularity(x) for x in (instance.buy, instance.rent, instance.demand))
+    if buy is None or rent is None or demand is None:
+        return 0.0
+    rents = rent * demand
+    common = math.gcd(buy.numerator * rents.denominator, rents.numerator * buy.denominator)
+    return common / (buy.denominator * rents.denominator)
+
+
+def _granularity(values: Floats) -> Fraction | None:
+    values = values[np.isfinite(values) & (values > 0)]
+    for digits in range(7):
+        scaled = values * 10**digits
+        whole = np.rint(scaled)
+        if (whole < 2**50).all() and (abs(scaled - whole) <= 1e-15 * whole).all():
+            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))), 10**digits)
+    return None

@@ -1,0 +1,1 @@
+"""The search that plans for traffic between pairs, and proves its gap."""

@@ -1,0 +1,1 @@
+"""The sampling algorithms of Williamson and van Zuylen's paper."""

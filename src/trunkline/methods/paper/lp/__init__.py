@@ -1,0 +1,1 @@
+"""The paper's linear program (CFL), solved by cutting planes."""

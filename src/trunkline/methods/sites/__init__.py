@@ -1,0 +1,1 @@
+"""The search that plans for sites with a source, and proves its gap."""

@@ -1,0 +1,1 @@
+"""Lower bounds: relaxations, their proofs, and branch and bound."""

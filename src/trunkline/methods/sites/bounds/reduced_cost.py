@@ -1,0 +1,106 @@
+"""Elimination by reduced cost: the links that no better plan can use.
+
+Under feasible prices, a plan costs at least the bound, plus the slack of the arcs that it buys,
+plus what each site's route costs beyond its radius. So no site of a better plan has a route that,
+slack included, is dearer than its radius by more than the gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Floats, Ints
+from trunkline.base.clock import Clock
+from trunkline.base.graph.heap import Heap, new_heap, pop, push
+from trunkline.base.kernels.jit import inlined, kernel, subkernel
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, entries
+from trunkline.methods.sites.bounds.proof import Proof
+
+_SLICE = 300_000  # states searched between looks at the clock: about 20 ms
+_RENTING, _RIDING = 0, 1  # a state is `2 * node + mode`
+
+
+class _Routes(NamedTuple):
+    fare: Floats  # by arc: its slack, and the present site's price
+    outward: Floats  # by state: the cost from the site
+    onward: Floats  # by state: the cost to the root
+    states: Ints
+    heap: Heap
+    needed: Bools  # by link
+
+
+def reduced_cost_test(model: FlowModel, proof: Proof, cutoff: float, clock: Clock) -> Bools:
+    """The links in no plan that costs `cutoff` or less. If the clock expires, none is named."""
+    arcs, states = len(model.buy), 2 * len(model.graph.first)
+    outward, onward = np.full((2, states), np.inf)
+    scratch = np.empty(states, np.int32), new_heap(2 * arcs + states)
+    routes = _Routes(proof.slack.copy(), outward, onward, *scratch, np.zeros(arcs // 2, np.bool_))
+    limit = proof.distance + (cutoff - proof.bound) + 1e-9 * cutoff
+    done = 0
+    while done < len(limit):
+        if clock.expired:
+            return np.zeros_like(routes.needed)
+        done = _mark_routes(model, proof.prices, proof.slack, limit, routes, done)
+    return ~routes.needed
+
+
+@kernel
+def _mark_routes(
+    model: FlowModel,
+    prices: Duals,
+    slack: Floats,
+    limit: Floats,
+    routes: _Routes,
+    first_site: int,
+) -> int:
+    work = 0
+    for site in range(first_site, len(limit)):
+        if work > _SLICE:
+            return site
+        for entry in entries(prices, site):
+            routes.fare[prices.arc[entry]] = slack[prices.arc[entry]] + prices.value[entry]
+        count = _search(model, site, limit[site], routes, False)
+        _search(model, site, limit[site], routes, True)
+        for state in routes.states[:count]:
+            routes.outward[state] = routes.onward[state] = np.inf
+        for entry in entries(prices, site):
+            routes.fare[prices.arc[entry]] = slack[prices.arc[entry]]
+        work += count
+    return len(limit)
+
+
+@subkernel
+def _search(model: FlowModel, site: int, limit: float, routes: _Routes, back: bool) -> int:
+    """Search out from the site, or back from the root along routes that stay within the limit."""
+    graph, heap, weight = model.graph, routes.heap, model.weight[site]
+    distance = routes.onward if back else routes.outward
+    start = _RIDING if back else 2 * model.node[site] + _RENTING
+    queued, count = _reach(routes, 0, start, 0.0, limit, back), 0
+    while queued > 0:
+        reached, state, queued = pop(heap, queued)
+        if reached > distance[state]:
+            continue
+        if not back:
+            routes.states[count], count = state, count + 1
+        node, mode = state >> 1, state & 1
+        if mode == (_RIDING if back else _RENTING):
+            queued = _reach(routes, queued, state ^ 1, reached, limit, back)
+        for arc in range(graph.first[node], graph.first[node + 1] if back or node else 0):
+            step = weight * model.rent[arc]
+            if mode == _RIDING:
+                fare = routes.fare[graph.reverse[arc] if back else arc]
+                step = fare if model.rents_first[site] else min(fare, step)
+            other = 2 * graph.head[arc] + mode
+            if back and routes.outward[other] + step + reached <= limit:
+                routes.needed[graph.link[arc]] = True
+            queued = _reach(routes, queued, other, reached + step, limit, back)
+    return count
+
+
+@inlined
+def _reach(routes: _Routes, queued: int, state: int, cost: float, limit: float, back: bool) -> int:
+    distance = routes.onward if back else routes.outward
+    if cost >= distance[state] or cost + (routes.outward[state] if back else 0.0) > limit:
+        return queued
+    distance[state] = cost
+    return push(routes.heap, queued, cost, state)

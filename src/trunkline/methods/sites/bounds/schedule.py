@@ -1,0 +1,69 @@
+"""Chooses how to raise the bound: steps at the root, then branching, then HiGHS."""
+
+import math
+
+from trunkline.base.arrays import Bools, Floats
+from trunkline.base.clock import Clock
+from trunkline.methods.sites.bounds.branching import Branching
+from trunkline.methods.sites.bounds.dual import Dual
+from trunkline.routing.sites.evaluate import evaluate
+from trunkline.routing.sites.instance import Instance
+
+# Models for HiGHS, in sites times arcs.
+TIMELY_MIP = 60_000  # on a larger one it overruns its time limit
+LARGEST_MIP = 2_000_000  # a larger one takes gigabytes
+_TINY_MIP = 5_000  # it solves such a one in less time than branching takes
+_ROUNDS_BEFORE_MIP = 6  # on a tiny model, steps that take longer are held up by single precision
+
+
+class Bounds:
+    def __init__(self, instance: Instance, dual: Dual, clock: Clock, largest_mip: int) -> None:
+        self._instance, self._dual, self._clock = instance, dual, clock
+        self._branching: Branching | None = None
+        self._flows = len(dual.model.node) * len(dual.model.buy)
+        self._largest_mip, self._mip_limit = largest_mip, min(largest_mip, TIMELY_MIP)
+        self._rounds, self._gap_at_stall = 0, math.inf
+        self.bound = dual.proof.bound
+        self.exhausted = False
+
+    @property
+    def shares(self) -> Floats | None:
+        """How much of each arc the latest LP buys."""
+        at_node = self._branching.shares if self._branching else None
+        return self._dual.shares if at_node is None else at_node
+
+    def advance(self, work: float, upper: float, cutoff: float) -> Bools | None:
+        """Do about `work`, given a plan's cost. Return links to buy, if that finds a plan."""
+        dual, self._rounds = self._dual, self._rounds + 1
+        if self._mip_is_due():
+            return self._ask_highs(upper)
+        # What looked like a stall beside a poor plan can be progress beside a better one.
+        if upper - dual.proof.bound < self._gap_at_stall / 3:
+            self._branching = None
+        if self._branching and self._branching.finished:
+            self._branching, self._mip_limit = None, min(3 * self._mip_limit, self._largest_mip)
+        if self._branching is None:
+            dual.improve(upper)
+            self.bound = max(self.bound, dual.proof.bound)
+            if dual.stalled and dual.lagrangian and not self._clock.expired:
+                self._branching, self._gap_at_stall = Branching(dual), upper - dual.proof.bound
+            return None
+        end = dual.work + work
+        while dual.work < end and not (self._branching.finished or self._clock.expired):
+            self._branching.step(cutoff)
+        self.bound = max(self.bound, self._branching.bound)
+        return None
+
+    def _mip_is_due(self) -> bool:
+        slow = self._flows <= _TINY_MIP and self._rounds > _ROUNDS_BEFORE_MIP
+        undecided = self._branching is not None and self._branching.finished
+        return self._flows <= self._mip_limit and (slow or undecided)
+
+    def _ask_highs(self, upper: float) -> Bools | None:
+        from trunkline.methods.sites.bounds.mip import solve_mip  # HiGHS is slow to load
+
+        bought, bound = solve_mip(self._instance, upper, self._clock)
+        # HiGHS's tolerances were scaled to `upper`. If that was far too high, it must run again.
+        if bought is None or evaluate(self._instance, bought).cost > upper / 10:
+            self.bound, self.exhausted = max(self.bound, bound), True
+        return bought

@@ -1,0 +1,1 @@
+"""Reductions that shrink an instance and keep an optimum."""

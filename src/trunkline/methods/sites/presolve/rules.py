@@ -1,0 +1,177 @@
+"""Reductions that keep an optimum. Each takes a `Reduction` one step further."""
+
+import numpy as np
+
+from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
+from trunkline.base.clock import Clock
+from trunkline.base.graph.blocks import find_blocks
+from trunkline.base.graph.heap import Heap, new_heap, pop, push
+from trunkline.base.graph.paths import shortest_paths
+from trunkline.base.graph.union_find import components
+from trunkline.base.kernels.jit import kernel
+from trunkline.methods.sites.presolve.reduction import Reduction
+from trunkline.routing.sites.instance import Instance, build_instance, common_ratio, root_nodes
+
+_DETOUR_NODES = 24  # nodes searched for a way round a link: longer ways are seldom as cheap
+_SMALL_CELL, _LARGE_CELL = 64, 4096  # nodes: what fits the first and second cache
+_WORTH_A_ROUND = 0.97  # the share of links left, above which another round finds too little
+
+
+def presolve(reduction: Reduction, clock: Clock) -> Reduction:
+    """Shrink an instance. The result has its root at node 0 and finite, positive prices."""
+    reduction = split_blocks(contract_free_links(reduction))
+    while (before := len(reduction.instance.tail)) > 0:
+        reduction = merge_chains(reduction)  # saves even a first plan more time than it takes
+        for step in drop_dominated_links, contract_forced_links:
+            reduction = reduction if clock.expired else step(reduction)
+        reduction = split_blocks(reduction)
+        if clock.expired or len(reduction.instance.tail) > _WORTH_A_ROUND * before:
+            break
+    return renumber(clamp_prices(reduction))
+
+
+def contract_free_links(reduction: Reduction) -> Reduction:
+    """Owned links, and those that cost nothing to rent, are as good as no distance."""
+    return reduction.contracted(reduction.instance.buy == 0, 0.0)
+
+
+def split_blocks(reduction: Reduction) -> Reduction:
+    """Hang every block from the root, and leave its demand at the cut node that it came from.
+
+    All demand beyond a cut node passes it, whatever the plan. So a bridge (a leaf's link, say) has
+    a known flow and is paid for here, and a part without demand is dropped.
+    """
+    graph, tail, head, rent, buy, demand, root = reduction.instance
+    block, rank, cut_node, beyond = find_blocks(graph, root, demand)
+    first_nodes = indices(block == np.arange(len(block)))
+    demand = demand + np.bincount(cut_node[first_nodes], beyond[first_nodes], len(demand))
+
+    link_block = block[np.where(rank[tail] > rank[head], tail, head)]
+    useful = (link_block != NONE) & (beyond[link_block] > 0)
+    useful &= (tail != head) & np.isfinite(np.minimum(rent, buy))
+    bridge = useful & (np.bincount(link_block[useful], minlength=len(block))[link_block] == 1)
+    paid = np.minimum(buy[bridge], rent[bridge] * beyond[link_block[bridge]]).sum()
+    demand[link_block[bridge]] = 0.0
+    tail, head = (np.where(end == cut_node[link_block], root, end) for end in (tail, head))
+    return reduction.rewired(tail, head, demand, ~useful, bridge, float(paid))
+
+
+def merge_chains(reduction: Reduction) -> Reduction:
+    """Links that meet at a bare node carry one flow. With one ratio, they are bought together."""
+    graph, tail, head, rent, buy, demand, root = reduction.instance
+    inner = (np.diff(graph.first) == 2) & (demand == 0)
+    inner[root] = False
+    one, other = (graph.link[graph.first[:-1][inner] + side] for side in (0, 1))
+    ratio = buy / rent
+    alike = np.isclose(ratio[one], ratio[other], rtol=1e-13, atol=0)
+    if not alike.any():
+        return reduction
+    inner[inner] = alike
+    leader = components(len(tail), one[alike], other[alike])
+    chain = (np.cumsum(leader == np.arange(len(tail)), dtype=np.int32) - 1)[leader]
+    ends, chain_of_end = np.concatenate((tail, head)), np.tile(chain, 2)
+    outer = ~inner[ends]
+    ends = ends[outer][np.argsort(chain_of_end[outer], kind="stable")]
+    rent, buy = (np.bincount(chain, price).astype(np.float64) for price in (rent, buy))
+    merged = build_instance(ends[0::2].copy(), ends[1::2].copy(), rent, buy, demand, root)
+    return reduction.rebuilt(merged, chain)
+
+
+def drop_dominated_links(reduction: Reduction) -> Reduction:
+    """No plan needs a link if a parallel one, or a way round, is as cheap both to rent and buy."""
+    instance = reduction.instance
+    dropped = np.zeros(len(instance.tail), np.bool_)
+    rent_to, buy_to = np.empty((2, len(instance.demand)))
+    seen_for = np.full(len(instance.demand), NONE, np.int32)
+    _find_dominated(instance, dropped, rent_to, buy_to, seen_for, new_heap(2 * len(dropped)))
+    return reduction.without(dropped)
+
+
+@kernel
+def _find_dominated(
+    instance: Instance, dropped: Bools, rent_to: Floats, buy_to: Floats, seen_for: Ints, heap: Heap
+) -> None:
+    graph, rent, buy = instance.graph, instance.rent, instance.buy
+    for link in range(len(dropped)):
+        start, goal = instance.tail[link], instance.head[link]
+        if start == instance.root:  # it can have very many links, so no search scans them
+            start, goal = goal, start
+        rent_to[start], buy_to[start], seen_for[start] = 0.0, 0.0, link
+        size, budget = push(heap, 0, 0.0, start), _DETOUR_NODES
+        while size > 0 and budget > 0 and seen_for[goal] != link:
+            distance, node, size = pop(heap, size)
+            degree = graph.first[node + 1] - graph.first[node]
+            if distance > rent_to[node] or node == instance.root or degree > 8 * _DETOUR_NODES:
+                continue
+            budget -= 1
+            for arc in range(graph.first[node], graph.first[node + 1]):
+                step, other = graph.link[arc], graph.head[arc]
+                rents, buys = distance + rent[step], buy_to[node] + buy[step]
+                if step == link or dropped[step] or rents > rent[link] or buys > buy[link]:
+                    continue
+                if seen_for[other] != link or rents < rent_to[other]:
+                    rent_to[other], buy_to[other], seen_for[other] = rents, buys, link
+                    size = push(heap, size, rents, other)
+        dropped[link] = seen_for[goal] == link
+
+
+def contract_forced_links(reduction: Reduction) -> Reduction:
+    """Buy the shortest link of a heavy site, if it leads to another such site soon enough.
+
+    With one ratio `M`, sites of demand `M` or more are on the bought tree. If the way to another
+    of them (or the root) is shorter than the site's second link, every optimum buys the first.
+    """
+    graph, _, _, rent, buy, demand, root = instance = reduction.instance
+    ratio = common_ratio(instance)
+    degree = np.diff(graph.first)
+    sites = indices((demand >= (ratio or np.inf)) & (degree >= 2))
+    if len(sites) == 0:
+        return reduction
+    nearest = shortest_paths(graph, rent, np.append(sites, np.int32(root)))
+    arcs = np.lexsort((rent[graph.link], graph.head[graph.reverse]))
+    shortest, second = arcs[graph.first[sites]], arcs[graph.first[sites] + 1]
+    way = rent[graph.link[shortest]] + nearest.distance[graph.head[shortest]]
+    sure = nearest.origin[graph.head[shortest]] != sites
+    sure &= way * (1 + 1e-9) < rent[graph.link[second]]
+    forced = np.zeros(len(rent), np.bool_)
+    forced[graph.link[shortest[sure]]] = True
+    return reduction.contracted(forced, float(buy[forced].sum()))
+
+
+def clamp_prices(reduction: Reduction) -> Reduction:
+    """Cut prices and demands down to where they stop mattering, which removes `inf`.
+
+    A link that all demand together cannot justify is never bought; one that the least demand
+    justifies is never rented; and demand beyond the largest ratio changes no link's cost.
+    """
+    instance = reduction.instance
+    if len(instance.tail) == 0:
+        return reduction
+    largest_ratio = (instance.buy / instance.rent).max()
+    demand = np.minimum(instance.demand, largest_ratio) if largest_ratio else instance.demand
+    buy = np.minimum(instance.buy, instance.rent * demand.sum())
+    rent = np.minimum(instance.rent, buy / demand[demand > 0].min())
+    return reduction._replace(instance=instance._replace(rent=rent, buy=buy, demand=demand))
+
+
+def renumber(reduction: Reduction) -> Reduction:
+    """Number nodes and links cell by cell, so that neighbours are close in memory."""
+    graph, tail, head, rent, buy, demand, _ = instance = reduction.instance
+    hops = np.ones(len(tail))
+    nodes = shortest_paths(graph, hops, root_nodes(instance)).order
+    if len(nodes) > _LARGE_CELL:
+        rank = np.zeros(len(demand), np.int32)
+        rank[nodes] = np.arange(len(nodes))
+        small, large = (
+            shortest_paths(graph, hops, nodes[::size].copy()).origin
+            for size in (_SMALL_CELL, _LARGE_CELL)
+        )
+        nodes = nodes[np.lexsort((rank[small[nodes]], rank[large[small[nodes]]]))]
+    number = np.zeros(len(demand), np.int32)
+    number[nodes] = np.arange(len(nodes))
+    tail, head = np.maximum(number[tail], number[head]), np.minimum(number[tail], number[head])
+    links = np.argsort(tail, kind="stable")
+    image = np.empty(len(links), np.int32)
+    image[links] = np.arange(len(links))
+    ordered = build_instance(tail[links], head[links], rent[links], buy[links], demand[nodes], 0)
+    return reduction.rebuilt(ordered, image)

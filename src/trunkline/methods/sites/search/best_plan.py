@@ -1,0 +1,39 @@
+"""One search from beginning to end, and its priced result."""
+
+from typing import NamedTuple
+
+from trunkline.base.clock import Clock
+from trunkline.base.workers import Workers
+from trunkline.methods.incumbent import Incumbent, cost_granularity
+from trunkline.methods.settings import Settings
+from trunkline.methods.sites.presolve.reduction import purchases
+from trunkline.methods.sites.search.rounds import Search
+from trunkline.routing.sites.evaluate import Routing, evaluate
+from trunkline.routing.sites.instance import Instance
+
+_CLOSING_SECONDS = 2e-6  # for each link: what it takes to stop the search and price its plan
+
+
+class Found(NamedTuple):
+    routing: Routing
+    bound: float
+    work: float
+
+
+def default_budget(instance: Instance) -> float:
+    """Work that takes seconds on a town, and that allows a round of steps on any network."""
+    return 6e8 + 1e4 * len(instance.tail)
+
+
+def best_plan(instance: Instance, clock: Clock, settings: Settings, budget: float) -> Found:
+    incumbent = Incumbent(cost_granularity(instance), settings.gap, settings.report)
+    if settings.start is not None:
+        start = evaluate(instance, settings.start)
+        incumbent.offer_plan(start.flow > 0, start.cost)
+    search_clock = clock.leaving(_CLOSING_SECONDS * len(instance.tail))
+    with Workers(settings.threads) as workers:
+        work = Search(instance, incumbent, budget, settings.seed, search_clock, workers).run()
+    if search_clock.expired:
+        clock.expire()
+    plan = evaluate(instance, purchases(instance, incumbent.tree))
+    return Found(plan, plan.cost if incumbent.optimal else min(incumbent.bound, plan.cost), work)

@@ -1,0 +1,207 @@
+"""The solver: presolve, then improve plan and bound in rounds, and presolve again when possible.
+
+A round's tasks are fixed before it starts and merged in a fixed order after it, and its length is
+counted in work. So, until the clock expires, the result does not depend on threads or timing.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Floats
+from trunkline.base.clock import Clock
+from trunkline.base.workers import Workers
+from trunkline.methods.incumbent import Incumbent
+from trunkline.methods.paper.simple_cfl import sample
+from trunkline.methods.sites.bounds.dual import Dual
+from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
+from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
+from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
+from trunkline.methods.sites.plans.primal import Primal
+from trunkline.methods.sites.presolve.reduction import Reduction, purchases
+from trunkline.methods.sites.presolve.rules import presolve
+from trunkline.routing.sites.evaluate import Routing, evaluate
+from trunkline.routing.sites.instance import Instance
+
+_FIRST_Q = 2.0  # local search prunes a trunk that is too large faster than it grows a small one
+_NODE_WORK = 16  # a node in the local search, in table rows
+_LINK_WORK = 100  # a link in setting up a search or pricing a plan
+_ROUND_WORK = 5e5  # what Python adds to a round
+_POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
+_PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
+_NEIGHBOURHOOD_LINKS = 600  # so many are solved exactly in a fraction of a second
+_NEIGHBOURHOOD_WORK = 5e6  # table rows: a neighbourhood that takes more is given up
+_POOL = 8  # donors recombined: more would leave too many links for a short search
+_WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
+
+
+class Search:
+    """Improves `incumbent`, a plan and a bound for `instance`, with at most about `budget` work.
+
+    A `nested` search is given its first plan by another, and starts no search itself.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        incumbent: Incumbent,
+        budget: float,
+        seed: int,
+        clock: Clock,
+        workers: Workers,
+        nested: bool = False,
+    ) -> None:
+        self._instance, self._incumbent, self._budget, self._nested = (
+            instance,
+            incumbent,
+            budget,
+            nested,
+        )
+        self._random, self._clock, self._workers = np.random.default_rng(seed), clock, workers
+        self._reduction = Reduction.identity(instance)
+        self._pool: deque[Bools] = deque(maxlen=_POOL)
+        self._work = _ROUND_WORK + _LINK_WORK * len(instance.tail)
+
+    def run(self) -> float:
+        """Return the work done."""
+        reduction: Reduction | None = presolve(self._reduction, self._clock)
+        while reduction is not None:
+            reduction = self._run_stage(reduction)
+        return self._work
+
+    @property
+    def _stopped(self) -> bool:
+        return self._incumbent.good_enough or self._work >= self._budget or self._clock.expired
+
+    @property
+    def _cutoff(self) -> float:
+        return self._incumbent.cutoff - self._reduction.offset
+
+    def _run_stage(self, reduction: Reduction) -> Reduction | None:
+        """Work on one presolved instance. Return a smaller one, if elimination yields it."""
+        self._reduction, instance, incumbent = reduction, reduction.instance, self._incumbent
+        if len(instance.tail) == 0:
+            incumbent.offer_plan(reduction.expand(np.zeros(0, np.bool_)), reduction.offset)
+            incumbent.offer_bound(reduction.offset)
+            return None
+        primal = Primal(instance, self._first_plan(instance), self._clock)
+        self._pool.clear()
+        self._merge(primal, [], 0.0)
+        if incumbent.good_enough or self._clock.expired:
+            return None
+        dual = self._first_round(primal)
+        patient = math.isinf(min(self._budget, self._clock.limit))
+        largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
+        bounds = Bounds(instance, dual, self._clock, largest_mip)
+        needless, tried_gap = np.zeros(len(instance.tail), np.bool_), math.inf
+        while not (self._stopped or bounds.exhausted):
+            gap = incumbent.cost - reduction.offset - dual.proof.bound
+            # With a gap above one site's share of the cost, every site could go almost anywhere.
+            if gap < min(tried_gap / 2, primal.routing.cost / len(dual.model.node)):
+                needless |= reduced_cost_test(dual.model, dual.proof, self._cutoff, self._clock)
+                # The plan's own links stay, so that every site can still reach the root.
+                smaller = reduction.without(needless & (primal.routing.flow == 0))
+                tried_gap, smaller = gap, presolve(smaller, self._clock)
+                if len(smaller.instance.tail) < _WORTH_A_STAGE * len(needless):
+                    return smaller
+            self._run_round(primal, dual, bounds)
+        return None
+
+    def _first_plan(self, instance: Instance) -> Routing:
+        plans = []
+        if self._incumbent.cost < math.inf:
+            bought = self._reduction.project(purchases(self._instance, self._incumbent.tree))
+            plans.append(evaluate(instance, bought))
+        if not self._nested and not self._pool:
+            draw = sample(instance, self._clock, q=_FIRST_Q, samples=1, seed=self._seed())
+            plans.append(draw.routing)
+        return min(plans, key=lambda plan: plan.cost)
+
+    def _first_round(self, primal: Primal) -> Dual:
+        instance, links = primal.instance, len(primal.instance.tail)
+        polish = _POLISH * links * (2 if links > 5_000 else 1)  # about as long as the ascent
+        dual, donor = self._workers.both(
+            partial(Dual, instance, self._clock, self._workers),
+            partial(primal.annealed, polish, self._seed()),
+        )
+        self._work += dual.work + _NODE_WORK * polish
+        self._merge(primal, [donor], dual.proof.bound)
+        if not self._stopped:
+            self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
+        return dual
+
+    def _run_round(self, primal: Primal, dual: Dual, bounds: Bounds) -> None:
+        work, before = dual.round_work, dual.work
+        share, makers = _PLAN_SHARE * work, list[Callable[[], Routing]]()
+        makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self._seed()))
+        if not self._nested and len(primal.instance.tail) > 3 * _NEIGHBOURHOOD_LINKS:
+            makers += [
+                partial(self._recombined, primal, 2 * share, self._seed()),
+                partial(self._solved_nearby, primal, bounds.shares, share / 2, self._seed()),
+            ]
+        raise_bound = partial(bounds.advance, work, primal.routing.cost, self._cutoff)
+        bought, donors = self._workers.both(raise_bound, partial(self._workers.run, makers))
+        if bought is not None:
+            donors.append(evaluate(primal.instance, bought))
+        self._work += _ROUND_WORK + dual.work - before + len(makers) * share
+        self._merge(primal, donors, bounds.bound)
+        if not self._stopped:
+            shares = bounds.shares
+            maker = primal.from_flows if shares is None else partial(primal.from_shares, shares)
+            self._add_donors(primal, maker, share)
+
+    def _add_donors(
+        self, primal: Primal, maker: Callable[[int, int], Routing], work: float
+    ) -> None:
+        """Make a new plan. On a large instance make two, and more if `work` covers them."""
+        polish, makers = _POLISH * len(primal.instance.tail), [maker]
+        if len(primal.instance.tail) > _NEIGHBOURHOOD_LINKS:
+            for _ in range(1 + 2 * min(3, int(work / (_NODE_WORK * polish)))):
+                makers.append(maker if self._seed() % 2 else primal.from_flows)
+        donors = self._workers.run([partial(make, polish, self._seed()) for make in makers])
+        self._work += len(makers) * _NODE_WORK * polish
+        self._merge(primal, donors, 0.0)
+
+    def _recombined(self, primal: Primal, work: float, seed: int) -> Routing:
+        """The best plan that a search finds among the links of the latest donors."""
+        part = union(primal.instance, primal.routing, self._pool)
+        return self._solved_in(part, primal.instance, primal.routing, work, seed)[0]
+
+    def _solved_nearby(
+        self, primal: Primal, shares: Floats | None, work: float, seed: int
+    ) -> Routing:
+        """The plan after an exact search in one small neighbourhood after another."""
+        instance, plan = primal.instance, primal.routing
+        while work > 0 and not self._clock.expired:
+            part = neighbourhood(instance, plan, shares, _NEIGHBOURHOOD_LINKS, seed)
+            plan, done = self._solved_in(part, instance, plan, _NEIGHBOURHOOD_WORK, seed)
+            work, seed = work - done - _LINK_WORK * len(instance.tail), seed + 1
+        return plan
+
+    def _solved_in(
+        self, part: Reduction, instance: Instance, plan: Routing, budget: float, seed: int
+    ) -> tuple[Routing, float]:
+        incumbent, cost = Incumbent(self._incumbent.granularity, 1e-6), plan.cost - part.offset
+        incumbent.offer_plan(part.project(plan.flow > 0), cost)
+        work = Search(
+            part.instance, incumbent, budget, seed, self._clock, Workers(), nested=True
+        ).run()
+        if incumbent.cost < cost:
+            plan = evaluate(instance, purchases(instance, part.expand(incumbent.tree)))
+        return plan, work
+
+    def _merge(self, primal: Primal, donors: list[Routing], bound: float) -> None:
+        for donor in donors:
+            self._pool.append(donor.flow > 0)
+            primal.absorb(donor)
+        reduction, routing = self._reduction, primal.routing
+        self._incumbent.offer_plan(
+            reduction.expand(routing.flow > 0), routing.cost + reduction.offset
+        )
+        self._incumbent.offer_bound(bound + reduction.offset)
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**62))

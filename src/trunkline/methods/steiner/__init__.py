@@ -1,0 +1,1 @@
+"""Steiner trees and forests with a proven ratio."""

@@ -1,0 +1,145 @@
+"""For each node, the terminals to which a component that branches there may run an arm.
+
+An arm of length `x` from a node to terminal `s` is needless if the node has one no longer to a
+terminal `t`, and the spanning tree joins `s` to `t` by edges of at most `x`. For cut the arm out
+of any Steiner tree: if `t` falls on the side of `s`, its arm mends the cut, and otherwise one of
+those edges does. What is needless at a node is so at all nodes beyond it, and searches end early.
+
+That leaves a handful at each node of a street network, but all of them where terminals hang on
+links far longer than the rest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.base.arrays import NONE, Bools, Floats, Ints
+from trunkline.base.clock import Clock
+from trunkline.base.graph.adjacency import Graph
+from trunkline.base.graph.heap import Heap, new_heap, pop, push
+from trunkline.base.graph.paths import Paths
+from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.methods.steiner.spanning import Spanning, bottleneck
+
+_MOST_ARMS = 1 << 24  # about 700 MB while they are sorted
+_ARMS_PER_SLICE = 200_000  # between looks at the clock: about 20 ms
+
+
+class Arms(NamedTuple):
+    """Those of node `v` are `first[v]` to `first[v + 1] - 1`, the shortest first."""
+
+    first: Ints
+    node: Ints
+    terminal: Ints
+    length: Floats
+
+
+class _Search(NamedTuple):
+    """The first three are of each node."""
+
+    nearest: Ints  # terminal
+    seen_by: Ints  # the terminal to which `distance` belongs
+    distance: Floats
+    heap: Heap
+    reach: int  # the most nodes that one terminal may visit
+
+
+def find_arms(
+    graph: Graph, length: Floats, terminals: Ints, regions: Paths, tree: Spanning, clock: Clock
+) -> tuple[Arms, bool]:
+    """The arms, and whether that is all. If they do not fit, each terminal keeps its shortest."""
+    node_count = len(regions.origin)
+    number = np.zeros(node_count, np.int32)
+    number[terminals] = np.arange(len(terminals))
+    room = min(_MOST_ARMS, node_count * len(terminals)) + node_count
+    node, terminal = np.empty(room, np.int32), np.empty(room, np.int32)
+    found = Arms(np.empty(0, np.int32), node, terminal, np.empty(room))
+    for reach in node_count, min(node_count, _MOST_ARMS // 4 // len(terminals)):
+        unseen = np.full(node_count, NONE, np.int32)
+        heap = new_heap(len(graph.head) + 1)
+        search = _Search(number[regions.origin], unseen, np.empty(node_count), heap, reach)
+        done = count = 0
+        while done < len(terminals) and count + reach <= room and not clock.expired:
+            done, count = _search_some(graph, length, terminals, tree, search, found, done, count)
+        if done == len(terminals):
+            break
+    complete = done == len(terminals) and reach == node_count
+    return _by_node(found, count, tree, node_count), complete
+
+
+@kernel
+def _search_some(
+    graph: Graph,
+    length: Floats,
+    terminals: Ints,
+    tree: Spanning,
+    search: _Search,
+    found: Arms,
+    terminal: int,
+    count: int,
+) -> tuple[int, int]:
+    """Go on from this terminal and this many arms, and return where to go on from next."""
+    enough = min(count + _ARMS_PER_SLICE, len(found.node) - search.reach)
+    while terminal < len(terminals) and count <= enough:
+        count = _search_from(graph, length, terminals[terminal], tree, search, found, count)
+        terminal += 1
+    return terminal, count
+
+
+@subkernel
+def _search_from(
+    graph: Graph,
+    length: Floats,
+    start: int,
+    tree: Spanning,
+    search: _Search,
+    found: Arms,
+    count: int,
+) -> int:
+    """Dijkstra's search, which stops where a node's nearest terminal makes the arm needless."""
+    terminal, last = search.nearest[start], count + search.reach
+    search.seen_by[start], search.distance[start] = terminal, 0.0
+    size = push(search.heap, 0, 0.0, start)
+    while size > 0 and count < last:
+        distance, node, size = pop(search.heap, size)
+        rival = search.nearest[node]
+        if distance > search.distance[node]:
+            continue
+        if rival != terminal and bottleneck(tree, terminal, rival) <= distance:
+            continue
+        found.node[count], found.terminal[count], found.length[count] = node, terminal, distance
+        count += 1
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            other, further = graph.head[arc], distance + length[graph.link[arc]]
+            if further < (search.distance[other] if search.seen_by[other] == terminal else np.inf):
+                search.seen_by[other], search.distance[other] = terminal, further
+                size = push(search.heap, size, further, other)
+    return count
+
+
+def _by_node(found: Arms, count: int, tree: Spanning, node_count: int) -> Arms:
+    order = np.lexsort((found.length[:count], found.node[:count]))
+    arms = Arms(found.first, found.node[order], found.terminal[order], found.length[order])
+    needed, stamp = np.empty(count, np.bool_), np.full(len(tree.above), NONE, np.int32)
+    _mark_needed(arms, tree, stamp, np.empty(len(stamp)), needed)
+    node = arms.node[needed]
+    first = np.searchsorted(node, np.arange(node_count + 1)).astype(np.int32)
+    return Arms(first, node, arms.terminal[needed], arms.length[needed])
+
+
+@kernel
+def _mark_needed(arms: Arms, tree: Spanning, stamp: Ints, least: Floats, needed: Bools) -> None:
+    """Test each arm against all the shorter ones of its node, in one climb through the merges.
+
+    Where `stamp` is the node, `least` is the least height at which a shorter arm gets there.
+    """
+    for arm in range(len(needed)):
+        node, leader, height = arms.node[arm], arms.terminal[arm], 0.0
+        needed[arm] = True
+        while leader != NONE:
+            if stamp[leader] != node:
+                stamp[leader], least[leader] = node, np.inf
+            if max(height, least[leader]) <= arms.length[arm]:
+                needed[arm] = False
+            least[leader] = min(least[leader], height)
+            leader, height = tree.above[leader], tree.height[leader]

@@ -1,1 +1,0 @@
-"""Presolve, lower bounds, local search and exact search."""

@@ -1,0 +1,63 @@
+"""The checks that options share."""
+
+import math
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any
+
+from trunkline.base.errors import InputError, quoted
+from trunkline.options.option import Check
+
+LARGEST = 1e50  # below this, no sum of products of a cost, a rate and a demand can overflow
+SMALLEST = 1e-100  # above this, no such product can round to 0
+
+
+def number(wanted: str, fits: Callable[[float], bool]) -> Check:
+    def check(name: str, value: object) -> float:
+        with suppress(OverflowError):
+            if isinstance(value, Real) and not isinstance(value, bool) and fits(float(value)):
+                return float(value)
+        raise InputError(f"`{name}` must be {wanted}, not {quoted(value)}.")
+
+    return check
+
+
+def whole(least: int, most: int) -> Check:
+    def check(name: str, value: Any) -> int:
+        if is_whole(value, least, most):
+            return int(value)
+        raise InputError(
+            f"`{name}` must be a whole number from {least} to {most:,}, not {quoted(value)}."
+        )
+
+    return check
+
+
+def is_whole(value: Any, least: int, most: int) -> bool:
+    return type(value) is not bool and isinstance(value, Integral) and least <= int(value) <= most
+
+
+def one_of(names: Iterable[str]) -> Check:
+    def check(name: str, value: object) -> str:
+        if isinstance(value, str) and value in names:
+            return value
+        known = ", ".join(names)
+        raise InputError(f"There is no `{name}` {quoted(value)}. Choose one of: {known}.")
+
+    return check
+
+
+def capped(rate: float) -> float:
+    if LARGEST < rate < math.inf:
+        raise InputError(f"A rate of {rate:g} is above the limit of {LARGEST:g}. Use larger units.")
+    if 0 < rate < SMALLEST:
+        raise InputError(f"A rate of {rate:g} is below the limit of {SMALLEST:g}. Use other units.")
+    return rate
+
+
+def decimal_mark(name: str, value: object) -> str:
+    """The mark itself."""
+    if (mark := {"point": ".", ".": ".", "comma": ",", ",": ","}.get(str(value).lower())) is None:
+        raise InputError(f"`{name}` must be point or comma, not {quoted(value)}.")
+    return mark

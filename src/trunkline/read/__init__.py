@@ -1,0 +1,1 @@
+"""Readers: files, frames, graphs and arrays in, checked problems and plans out."""

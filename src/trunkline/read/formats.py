@@ -1,0 +1,108 @@
+"""Tells the kinds of network apart, and hands each to its reader."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from trunkline.base.errors import InputError
+from trunkline.base.extras import require
+from trunkline.read.files.text import read_text
+from trunkline.read.graphs.graphml_gml import is_gml, is_graphml, parse_gml, parse_graphml
+from trunkline.read.graphs.network import given_graph, read_graph
+from trunkline.read.graphs.sndlib import is_sndlib, parse_sndlib
+from trunkline.read.graphs.stp import is_stp, parse_stp
+from trunkline.read.located import Skeleton
+from trunkline.read.reading import Reading, Request
+from trunkline.read.tables.links import GIVE_RATES, LINK_ENDS, link_ends
+from trunkline.read.tables.opening import is_frame, open_table, path_of, refuse_layer, table_columns
+from trunkline.read.tables.table import Table, parse_table
+from trunkline.read.tables.workbook import is_workbook
+
+_LAYER_FILES = ".gpkg", ".shp", ".geojson", ".json", ".fgb", ".zip"
+_OSM_FILES = ".osm", ".osm.gz", ".osm.bz2", ".osm.xml", ".pbf"
+_LINKS = LINK_ENDS, "from,to,cost"
+
+
+def is_osm(origin: object) -> bool:
+    path = path_of(origin)
+    return path is not None and path.name.lower().endswith(_OSM_FILES)
+
+
+def is_layer(origin: Any) -> bool:
+    if (path := path_of(origin)) is not None:
+        return path.suffix.lower() in _LAYER_FILES
+    return is_frame(origin) and getattr(origin, "active_geometry_name", None) is not None
+
+
+def require_maps(purpose: str) -> None:
+    """Call this before importing from `trunkline.read.maps`, whose modules import these at once."""
+    for module in "shapely", "pyproj":
+        require(module, purpose)
+
+
+def read_network(origin: Any, request: Request) -> Reading:
+    path = path_of(origin)
+    if is_layer(origin):
+        require_maps("Reading a map")
+        from trunkline.read.maps.streets import layer_streets
+
+        return layer_streets(origin, request)
+    if is_frame(origin) or (path is not None and is_workbook(path)):
+        table = open_table(origin, "links", *_LINKS, request.layer, request.decimal_mark)
+        return _from_table(table, request)
+    if request.layer is not None:
+        refuse_layer(path or "The graph", "layer")
+    if path is not None and is_osm(path):
+        require_maps("Reading a map")
+        from trunkline.read.maps.osm import osm_streets
+
+        return osm_streets(path, request)
+    if path is not None:
+        return _from_text(path, read_text(path, request.sources), request)
+    if hasattr(origin, "is_multigraph"):
+        return given_graph(origin, request)
+    raise InputError(
+        "`network` must be a file's path, a DataFrame, a GeoDataFrame or a NetworkX graph, "
+        f"not a {type(origin).__name__}."
+    )
+
+
+def _from_text(path: Path, text: str, request: Request) -> Reading:
+    if is_stp(path, text):
+        return _from_stp(path, text, request)
+    if is_sndlib(text):
+        return parse_sndlib(path, text, request)
+    if is_graphml(path, text):
+        return read_graph(str(path), parse_graphml(path, text), request)
+    if is_gml(path, text):
+        return read_graph(str(path), parse_gml(path, text), request)
+    if text.lstrip().startswith(("<", "{")):
+        raise InputError(
+            f"{path}: this format is not supported. Give a table of from,to,cost, a GraphML, GML, "
+            "STP or native SNDlib file, or a map named .gpkg, .shp, .geojson, .osm or .osm.pbf."
+        )
+    table = replace(parse_table(path, text, *_LINKS), decimal_mark=request.decimal_mark)
+    return _from_table(table, request)
+
+
+def _from_table(table: Table, request: Request) -> Reading:
+    skeleton, geography = Skeleton(*link_ends(table), {}), None
+    if request.nodes is not None:
+        columns = table_columns(table, without=[table.column(end) for end in LINK_ENDS])
+        geography = skeleton.located(request, None, columns)
+    # A column that might hold the costs under another name must not give way to lengths.
+    measured = geography is not None and (len(table.header) == 2 or request.cost_column == "length")
+    network = skeleton.priced(table, request, geography, measured=measured)
+    return Reading(str(table.path), network, geography)
+
+
+def _from_stp(path: Path, text: str, request: Request) -> Reading:
+    if request.rates is None:
+        raise InputError(f"{path} gives each link one cost, not two prices. {GIVE_RATES}")
+    if request.cost_column is not None:
+        raise InputError(f"{path} is an STP file, which has no columns. Leave out `cost_column`.")
+    network, root, demand = parse_stp(path, text, request.rates, request.notes)
+    if request.wants_demand and demand is not None and request.demand_column is not None:
+        raise InputError("`demand_column` names a column of `demands`. Give that table too.")
+    geography = Skeleton(network.labels, network.tail, network.head, {}).located(request, None, {})
+    return Reading(str(path), network, geography, root=root, demand=demand)

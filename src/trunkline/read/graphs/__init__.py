@@ -1,0 +1,1 @@
+"""Graphs: NetworkX, GraphML, GML, STP and SNDlib."""

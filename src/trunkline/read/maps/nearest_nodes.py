@@ -1,0 +1,77 @@
+"""In a table or a graph a link is no line on the ground, so a position means the nearest node."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from trunkline.base.arrays import Floats, Ints, indices
+from trunkline.base.errors import counted
+from trunkline.model.geography import Geography
+from trunkline.read.maps.access import REACH
+from trunkline.read.maps.distant import length, too_far
+from trunkline.read.maps.newcomers import Newcomers
+from trunkline.read.maps.plane import Plane, Shapes
+from trunkline.read.reading import Reading
+from trunkline.read.tables.demands import Demands, Traffic
+from trunkline.read.tables.positions import Places
+
+
+def at_nearest_nodes(
+    reading: Reading,
+    geography: Geography,
+    plane: Plane,
+    demand: Demands | Traffic | Places,
+    sources: list[Hashable] | None,
+    spots: Places | None,
+    skip: bool,
+    notes: list[str],
+) -> tuple[Reading, Demands | Traffic, list[Hashable] | None]:
+    """A site that is too far from every node, and may be skipped, becomes a node with no link."""
+    network = reading.network
+    placed = indices(np.isfinite(geography.xy[:, 0]))
+    flat = plane.flat(geography.xy[placed])
+    tree, new = shapely.STRtree(shapely.points(flat)), Newcomers(network.labels, plane)
+    # A backbone's cities lie far apart, and a town's junctions do not.
+    limit = float(np.nanmax(np.append(geography.length, REACH)))
+
+    def nearest(shapes: Shapes) -> tuple[Ints, Floats]:
+        centres = shapely.centroid(shapes)
+        found = tree.query_nearest(centres, all_matches=False)[1]
+        return placed[found], plane.metres(shapely.get_coordinates(centres), flat[found])
+
+    def labels_at(places: Places, noun: str) -> list[Hashable]:
+        shapes = plane.flat_shapes(places.shapes, str(places.crs))
+        nodes, metres = nearest(shapes)
+        is_source, near = places is spots, metres <= limit
+        distant = indices(~near & ((places.weights > 0) | is_source))
+        labels = [places.labels[row] for row in distant.tolist()]
+        if labels and (is_source or not skip):
+            raise too_far(
+                places.place(distant[0]),
+                labels,
+                shapes[distant[:1]],
+                plane,
+                lambda shapes: nearest(shapes)[1],
+                goal="node",
+                limit=limit,
+                is_source=is_source,
+            )
+        if labels:
+            stranded = replace(places, labels=labels, shapes=places.shapes[distant])
+            nodes[distant] = new.add(stranded, noun, notes)
+        notes.append(
+            f"Put {counted(int(near.sum()), noun)} at the nearest node, "
+            f"at most {length(metres[near].max(initial=0))} away."
+        )
+        return [new.labels[node] for node in nodes.tolist()]
+
+    if spots is not None:
+        sources = labels_at(spots, "source")
+    if isinstance(demand, Places):
+        demand = Demands(labels_at(demand, "site"), demand.weights, demand.place)
+    added = plane.back(shapely.get_coordinates(shapely.centroid(new.shapes)))
+    geography = replace(geography, xy=np.concatenate((geography.xy, added)))
+    network = replace(network, labels=new.labels)
+    return replace(reading, network=network, geography=geography), demand, sources

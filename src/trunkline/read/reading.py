@@ -1,0 +1,48 @@
+"""What the reader of any kind of network is given, and what it returns."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from trunkline.base.arrays import Bools
+from trunkline.model.amounts import Rates
+from trunkline.model.geography import Geography
+from trunkline.model.network import Network
+from trunkline.read.tables.demands import Demands, Traffic
+from trunkline.read.tables.positions import Places
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that bear on a network. Readers add what they repair or assume to `notes`."""
+
+    rates: Rates | None
+    cost_column: str | None
+    demand_column: str | None
+    layer: str | None
+    nodes: Places | None
+    wants_demand: bool  # false where another file or layer replaces the network's own demand
+    notes: list[str]
+    decimal_mark: str | None
+    sources: Sequence[Hashable]  # as the options name them
+
+
+class Streets(NamedTuple):
+    """Marks a network whose links are lines on the ground, which a site may join anywhere."""
+
+    level: Bools  # false for a bridge or a tunnel, which no site joins
+    per_metre: Rates | None  # the prices of a connector, if the options give them
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A network, with the source and the demand where its format has them."""
+
+    name: str
+    network: Network
+    geography: Geography | None = None
+    streets: Streets | None = None
+    root: Hashable | None = None
+    demand: Demands | Traffic | Places | None = None
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    hint: str = ""  # where else the sites might be found

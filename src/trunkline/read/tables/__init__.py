@@ -1,0 +1,1 @@
+"""Tables, whether text files, workbooks or DataFrames."""

@@ -1,0 +1,63 @@
+"""The table of links."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from trunkline.base.arrays import Floats, Ints
+from trunkline.base.errors import InputError, listing
+from trunkline.model.amounts import Rates, checked_prices
+from trunkline.model.labels import number_nodes
+from trunkline.read.spelling import warn_of_lookalikes
+from trunkline.read.tables.table import Table
+
+_FROM = ("from", "source", "u", "tail", "from_node")
+_TO = ("to", "target", "v", "head", "to_node")
+_COST = ("cost", "weight", "length")
+LINK_ENDS = _FROM, _TO
+
+GIVE_RATES = (
+    "Give `M`, the price of buying a link over that of renting it for one unit of demand, "
+    "or give `rent_price` and `buy_price`."
+)
+
+
+def link_ends(table: Table) -> tuple[list[Hashable], Ints, Ints]:
+    """The nodes' labels, and each link's tail and head."""
+    if not table.rows:
+        raise InputError(
+            f"{table.path}: there are no links below the header. Add one row for each link."
+        )
+    labels, ends = number_nodes(table.labels(table.column(_FROM)) + table.labels(table.column(_TO)))
+    if not table.keeps_types:
+        warn_of_lookalikes(table.path, labels)
+    tail, head = np.split(ends, 2)
+    return labels, tail, head
+
+
+def link_prices(
+    table: Table,
+    rates: Rates | None,
+    cost_column: str | None,
+    measure: Callable[[], Floats] | None = None,
+) -> tuple[Floats, Floats]:
+    """Each link's rent and buy price. `measure` gives the lengths, where no column has a cost."""
+    rent, buy = table.find(["rent"]), table.find(["buy"])
+    if rates is not None:
+        names = [cost_column] if cost_column else _COST
+        if measure is not None and cost_column in (None, "length") and not table.has(names):
+            return rates.prices(measure())
+        remedy = "Name the right one with `cost_column`."
+        if rent is not None and buy is not None:
+            remedy = "To use its own prices, leave out `M`, `rent_price` and `buy_price`."
+        cost = table.column(names, remedy)
+        return rates.prices(checked_prices(table.numbers(cost)[0], table.place(cost)))
+    if cost_column is not None:
+        raise InputError(f"`cost_column` gives each link one cost, not two prices. {GIVE_RATES}")
+    if rent is None or buy is None:
+        raise InputError(
+            f"{table.path}: the columns {listing(table.header, 20) or '(none)'} do not include "
+            f"both 'rent' and 'buy'. {GIVE_RATES}"
+        )
+    rents, buys = table.numbers(rent, buy)
+    return checked_prices(rents, table.place(rent)), checked_prices(buys, table.place(buy))

@@ -1,0 +1,144 @@
+"""Places given by their positions: rows of a table, features of a map, or options."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trunkline.base.arrays import Floats
+from trunkline.base.errors import InputError, Place, counted, listing, quoted
+from trunkline.model.geography import LON_LAT, Columns, off_the_globe
+from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts
+from trunkline.read.tables.opening import open_table, table_columns
+from trunkline.read.tables.table import Table, plain_title
+
+LON = ("lon", "longitude", "lng", "long")
+LAT = ("lat", "latitude")
+_SITE_NAMES = ("site", "node", "node_id", "id", "name")
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """`shapes` holds rows of (x, y), which need no GIS library, or else Shapely geometries."""
+
+    labels: Sequence[Hashable]
+    shapes: NDArray[Any]
+    crs: str | None
+    weights: Floats
+    place: Place
+    columns: Columns = field(default_factory=dict)
+
+
+def read_nodes(origin: Any, mark: str | None = None, sources: Sequence[Hashable] = ()) -> Places:
+    """Columns `x` and `y` in place of `lon` and `lat` give a drawing with no scale."""
+    table = open_table(origin, "nodes", (NODE, (*LON, "x")), "node,lon,lat", None, mark, sources)
+    labels = table.labels(table.column(NODE))
+    if table.has(LON) or not table.has(["x"]):
+        crs, xy = LON_LAT, _lon_lat(table)
+    else:
+        crs, xy = None, _coordinates(table, ["x"], ["y"])
+    first: dict[Hashable, int] = {}
+    for row, label in enumerate(labels):
+        if (seen := first.setdefault(label, row)) != row and (xy[seen] != xy[row]).any():
+            raise InputError(
+                f"{table.row_place(row)}: {quoted(label)} has another position in row "
+                f"{table.row_numbers[seen]}. Keep one row."
+            )
+    rows = list(first.values())
+    return Places(
+        list(first), xy[rows], crs, np.zeros(len(rows)), lambda at: table.row_place(rows[at])
+    )
+
+
+def table_sites(table: Table, demand_column: str | None, notes: list[str]) -> Places:
+    return sites_at(table, _lon_lat(table), LON_LAT, table_columns(table), demand_column, notes)
+
+
+def sites_at(
+    table: Table,
+    shapes: NDArray[Any],
+    crs: str | None,
+    columns: Columns,
+    demand_column: str | None,
+    notes: list[str],
+) -> Places:
+    if demand_column is not None or table.has(DEMAND):
+        weights = demand_amounts(table, demand_column)
+    else:
+        weights = np.ones(len(shapes))
+        names = [name for name in table.header if name.casefold() not in (*LON, *LAT)]
+        others = f" The other columns are {listing(names)}." if names else ""
+        notes.append(
+            f"Gave {counted(len(shapes), 'site')} a demand of 1 each, "
+            f"as there is no column 'demand'.{others}"
+        )
+    return Places(_site_labels(table), shapes, crs, weights, table.row_place, columns)
+
+
+def source_places(source_at: Any) -> Places:
+    """One position or a list of them, each as two numbers or as the text "lon,lat"."""
+    given = source_at.tolist() if isinstance(source_at, np.ndarray) else source_at
+    is_list = isinstance(given, list | tuple) and not _position(given) and len(given) > 0
+    entries = given if is_list else [given]
+    for entry in entries:
+        if not _position(entry):
+            raise InputError(
+                f"`source_at` must be a longitude and a latitude in degrees, with points as "
+                f"decimal marks, as in 15.61,48.41. It is {quoted(entry if is_list else given)}."
+            )
+    xy = np.array([_position(entry) for entry in entries])
+    _check_degrees(xy, lambda _: "`source_at`")
+    labels = ["source"] if len(xy) == 1 else [f"source {at + 1}" for at in range(len(xy))]
+    return Places(labels, xy, LON_LAT, np.zeros(len(xy)), lambda _: "`source_at`")
+
+
+def _position(entry: Any) -> tuple[float, float] | None:
+    try:
+        lon, lat = map(float, entry.split(",") if isinstance(entry, str) else entry)
+    except (TypeError, ValueError):
+        return None
+    return (lon, lat) if math.isfinite(lon + lat) else None
+
+
+def _site_labels(table: Table) -> Sequence[Hashable]:
+    """The first column of names that tells all rows apart, or else the rows' numbers."""
+    for name in _SITE_NAMES:
+        for column, title in enumerate(table.header):
+            if plain_title(title) == plain_title(name) and None not in (
+                cells := table.cells(column)
+            ):
+                plain = all(isinstance(cell, str | int | float) for cell in cells)
+                if plain and len(set(map(str, cells))) == len(set(cells)) == len(cells):
+                    return table.labels(column)
+    return [f"site {row + 1}" for row in range(len(table.rows))]
+
+
+def _lon_lat(table: Table) -> Floats:
+    xy = _coordinates(table, LON, LAT, degrees=True)
+    _check_degrees(xy, table.row_place)
+    return xy
+
+
+def _coordinates(table: Table, *names: Sequence[str], degrees: bool = False) -> Floats:
+    xy = np.column_stack(table.numbers(*map(table.column, names), degrees=degrees))
+    if not (known := np.isfinite(xy).all(1)).all():
+        raise InputError(
+            f"{table.row_place(int(known.argmin()))}: the position is not a pair of finite "
+            "numbers. Fill it in or remove the row."
+        )
+    return xy
+
+
+def _check_degrees(xy: Floats, place: Place) -> None:
+    if (faulty := off_the_globe(xy)).any():
+        row = int(faulty.argmax())
+        remedy = "Longitude and latitude seem to be swapped: give the longitude as lon, first."
+        if off_the_globe(xy[:, ::-1]).any():
+            remedy = "Give degrees. For projected positions, use a map that states its CRS."
+        raise InputError(
+            f"{place(row)}: there is no place at longitude {xy[row, 0]:.10g}, "
+            f"latitude {xy[row, 1]:.10g}. {remedy}"
+        )

@@ -1,0 +1,1 @@
+"""Map layers: GeoDataFrames, GeoPackage and GeoJSON."""

@@ -1,0 +1,72 @@
+"""Map layers as the bytes of a GeoPackage or a GeoJSON file."""
+
+import io
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from trunkline.base.errors import InputError
+from trunkline.base.extras import require
+from trunkline.model.geography import LON_LAT
+from trunkline.model.plan import PlanData
+from trunkline.model.problem import ProblemData
+from trunkline.report.layers.frames import LAYERS, geography_of, plan_layer
+from trunkline.report.tables.columns import is_gap
+from trunkline.report.usage import problem_of
+from trunkline.report.wording import OSM_CREDIT, legible
+
+_PURPOSE = "A file of map layers"
+
+
+def plan_geopackage(plan: PlanData) -> bytes:
+    return geopackage(problem_of(plan), {name: plan_layer(plan, name) for name in LAYERS})
+
+
+def plan_geojson(plan: PlanData) -> bytes:
+    return geojson(problem_of(plan), plan_layer(plan, "links"))
+
+
+def geopackage(problem: ProblemData, layers: Mapping[str, Any]) -> bytes:
+    credit = {"DESCRIPTION": OSM_CREDIT} if geography_of(problem).osm_credit else {}
+    # Version 1.2 opens in older QGIS without a warning, and lacks nothing that is used here.
+    options = {"layer_options": credit, "dataset_options": {"VERSION": "1.2"}}
+    pyogrio = require("pyogrio", _PURPOSE)
+    # GDAL writes several layers only to a path, so the file is made aside and placed later.
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "plan.gpkg")
+            for name, frame in layers.items():
+                _write(frame, path, layer=name, **options)
+                # GDAL builds the index as it closes the file, and keeps quiet if that fails.
+                if not pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]:
+                    raise OSError(f"the layer {name} is incomplete")
+            return path.read_bytes()
+    except (OSError, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(
+            f"The GeoPackage cannot be made in the folder for temporary files ({error}). "
+            "Free some space there, or set TMPDIR to another folder."
+        ) from None
+
+
+def geojson(problem: ProblemData, links: Any) -> bytes:
+    has_credit = geography_of(problem, on_earth=True).osm_credit
+    options = {"RFC7946": "YES", **({"DESCRIPTION": OSM_CREDIT} if has_credit else {})}
+    memory = io.BytesIO()  # on a full disk, GDAL would cut the file short and keep quiet
+    _write(links.to_crs(LON_LAT), memory, layer="links", driver="GeoJSON", layer_options=options)
+    return memory.getvalue()
+
+
+def _write(frame: Any, target: Path | io.BytesIO, **options: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        require("pyogrio", _PURPOSE).write_dataframe(_storable(frame), target, **options)
+
+
+def _storable(frame: Any) -> Any:
+    """A column of a file has one type, so tuples, lists and mixtures become text."""
+    frame = frame.copy()
+    for name in frame.columns[frame.dtypes == "object"]:
+        frame[name] = [None if is_gap(value) else legible(value) for value in frame[name]]
+    return frame.rename(columns=legible)

@@ -1,0 +1,75 @@
+"""The frame of every report: one file that holds its style, its script and its data."""
+
+import base64
+import hashlib
+import json
+from importlib import resources
+from typing import Any
+
+from trunkline.base.errors import counted, listing
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.problem import ProblemData
+from trunkline.report.page.markup import Markup, facts, joined, section, tag
+
+_SCRIPTS = ("words", "network", "view", "paint", "panel", "map", "slider")
+
+
+def page(title: str, body: list[Markup | None], data: dict[str, Any]) -> str:
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in _SCRIPTS)])
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    # The browser itself then refuses any request, and any script but this one.
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    policy += f"script-src 'sha256-{digest}'"
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title),
+        tag("link", rel="icon", href="data:,"),
+        tag("style", Markup(_asset("report.css") + _asset("map.css"))),
+    )
+    # With no "<" in the data, no label can end the element that holds it.
+    text = json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    content = tag(
+        "body",
+        tag("main", *body, tag("footer", "Made with Trunkline. This file works offline.")),
+        tag("script", Markup(text), type="application/json", id="data"),
+        tag("script", Markup(script)),
+    )
+    return f"<!doctype html>\n{tag('html', head, content, lang='en')}\n"
+
+
+def masthead(kind: str, title: str, headline: str, lead: str) -> Markup:
+    label = joined((kind, tag("span", title) if title else None))
+    return tag("header", tag("p.kicker", label), tag("h1", headline), tag("p.lead", lead))
+
+
+def left_out(plan: PlanData) -> Markup | None:
+    if not plan.skipped:
+        return None
+    count = counted(len(plan.skipped), contents_of(plan).unit)
+    return tag("p.warning", f"Left out, for lack of a route: {count} ({listing(plan.skipped, 5)}).")
+
+
+def reading_notes(problem: ProblemData) -> Markup | None:
+    notes = () if problem.geography is None else problem.geography.notes
+    if not notes:
+        return None
+    return section("How the input was read", tag("ul.notes", *(tag("li", n) for n in notes)))
+
+
+def glossary(**more: str) -> Markup:
+    terms = {
+        "Buy": "Pay for a link once. It then carries any amount.",
+        "Rent": "Pay for each unit of demand that a link carries.",
+        "Flow": "The demand that a link carries.",
+        "Lower bound": "A cost that no plan can go below, proven for these links and prices.",
+        "Gap": "How far the lower bound lies below the plan's cost, as a share of that cost.",
+    }
+    terms |= {name.replace("_", " "): meaning for name, meaning in more.items()}
+    return section("Terms", facts(terms))
+
+
+def _asset(name: str) -> str:
+    return resources.files("trunkline.report.page").joinpath("assets", name).read_text("utf-8")

@@ -1,0 +1,34 @@
+"""A plan as Jupyter shows it: a small table with no script, which takes the notebook's style."""
+
+from trunkline.base.errors import counted, listing
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.report import wording
+from trunkline.report.page.markup import tag
+
+_LEFT = "text-align:left"
+
+
+def plan_table(plan: PlanData) -> str:
+    rows = [
+        ("Total cost", plan.cost, ""),
+        ("Bought", plan.buy_cost, counted(len(plan.bought), "link")),
+        ("Rented", plan.rent_cost, counted(len(plan.rented), "link")),
+    ]
+    for policy, cost in zip(("Renting", "Buying"), contents_of(plan).baselines, strict=True):
+        if cost is not None:
+            share = wording.saving(plan.cost, cost)
+            note = f"this plan saves {share:.1%}" if share >= 0 else "this plan costs more"
+            rows.append((f"{policy} everything", cost, note))
+    figures = wording.amounts([cost for _, cost, _ in rows])
+    cells = [(name, figure, note) for (name, _, note), figure in zip(rows, figures, strict=True)]
+    cells.append(("Lower bound", wording.bound_text(plan), f"{plan.method}, {plan.seconds:.2f} s"))
+    lines = [
+        tag("tr", tag("th", name, style=_LEFT), tag("td", figure), tag("td", note, style=_LEFT))
+        for name, figure, note in cells
+    ]
+    remarks = [wording.claim(plan)]
+    if "source" in plan.details:
+        remarks.append(f"The source chosen is {plan.details['source']}.")
+    if plan.skipped:
+        remarks.append(f"Left out: {listing(plan.skipped)}.")
+    return str(tag("div", tag("table", tag("tbody", *lines)), tag("p", " ".join(remarks))))

@@ -1,0 +1,186 @@
+"""The report of one plan: the decision, the map, and then where the money goes."""
+
+import numpy as np
+
+from trunkline.base.errors import counted
+from trunkline.model.plan import PlanData, contents_of, lacks_baselines
+from trunkline.report import wording
+from trunkline.report.figures import amount
+from trunkline.report.page.frame import glossary, left_out, masthead, page, reading_notes
+from trunkline.report.page.map_data import map_data
+from trunkline.report.page.map_markup import map_markup, swatch
+from trunkline.report.page.markup import Markup, card, facts, joined, row, section, table, tag
+from trunkline.report.page.names import link_names
+from trunkline.report.pictures.scene import scene_of
+from trunkline.report.pictures.strokes import PENS
+from trunkline.report.usage import Kind, Usage, problem_of, usage_of
+from trunkline.report.wording import amounts, extent, has_lengths, length, quantity
+
+_COSTLIEST = 10
+_ENDINGS = {
+    "optimal": "The plan was proven optimal.",
+    "gap_reached": "It stopped at the gap that was asked for.",
+    "time_limit": "It stopped at its time limit.",
+    "interrupted": "It was interrupted, and kept its best plan.",
+}
+_TERMS = {
+    "Renting_everything": "All demand rents its cheapest route. Owned links stay free.",
+    "Buying_everything": "The cheapest way found to join all demand with bought links alone. "
+    "It costs at most twice the cheapest there is.",
+}
+_CONNECTOR = {"Connector": "The straight line that joins a site or a source to its street."}
+
+
+def plan_page(plan: PlanData, title: str) -> str:
+    problem, usage = problem_of(plan), usage_of(plan)
+    scene = scene_of(problem)
+    lead = f"This plan serves {wording.scope(problem)}."
+    if "source" in plan.details:
+        lead += f" That source is {plan.details['source']}."
+    body = [
+        masthead("Rent-or-buy plan", title, _decision(usage), lead),
+        left_out(plan),
+        tag("div.cards", *_cards(plan, usage)),
+        _proof(plan),
+        section("Map", map_markup(scene, plan, [usage])),
+        tag(
+            "div.columns.costs",
+            section("Where the money goes", _breakdown(plan, usage)),
+            section("Against the alternatives", _comparison(plan)),
+        ),
+        _costliest(plan, usage),
+        reading_notes(problem),
+        tag(
+            "div.columns",
+            section("How the plan was found", _run(plan)),
+            glossary(**_TERMS, **(_CONNECTOR if usage.connector.any() else {})),
+        ),
+    ]
+    name = f"{title}: rent-or-buy plan" if title else "Rent-or-buy plan"
+    return page(name, body, map_data(scene, [plan], [usage]))
+
+
+def _decision(usage: Usage) -> str:
+    buys, rents = (usage.kind == Kind.BOUGHT).any(), (usage.kind == Kind.RENTED).any()
+    if not (buys or rents):
+        return "Nothing needs to be bought or rented"
+    bought = wording.link_extent(usage, Kind.BOUGHT) if buys else "nothing"
+    return f"Buy {bought}, and rent {extent(usage, Kind.RENTED) if rents else 'nothing'}"
+
+
+def _cards(plan: PlanData, usage: Usage) -> list[Markup]:
+    total, buying, renting = amounts([plan.cost, plan.buy_cost, plan.rent_cost])
+    bought = usage.kind == Kind.BOUGHT
+    note = f"of {len(usage.links):,} in use"
+    if has_lengths(usage):
+        note = f"in {counted(int(bought.sum()), 'link')}"
+        if (connectors := bought & usage.connector).any():
+            note = f"including {length(usage, connectors)} of connectors"
+    baselines = contents_of(plan).baselines
+    return [
+        card("cost", "Total cost", total, f"{buying} to buy, {renting} to rent"),
+        _saving("renting", plan, baselines.rent_everything, "for lease"),
+        _saving("buying", plan, baselines.buy_everything, "for sale"),
+        card("build", "To build", extent(usage, Kind.BOUGHT), note),
+    ]
+
+
+def _saving(policy: str, plan: PlanData, baseline: float | None, offer: str) -> Markup:
+    heading, cost = f"Against {policy} everything", plan.cost
+    if lacks_baselines(plan):
+        return card(policy, heading, "Not known", "the run was interrupted")
+    if baseline is None:
+        return card(policy, heading, "Not possible", f"some links that are needed are not {offer}")
+    share, note = wording.saving(cost, baseline), f"which would cost {amount(baseline)}"
+    if share < 0:
+        return card(policy, heading, f"{amount(cost - baseline)} more", note)
+    return card(policy, heading, f"Saves {share:.1%}" if share else "The same", note)
+
+
+def _proof(plan: PlanData) -> Markup:
+    proven, reason = plan.gap is not None, None
+    if proven and plan.status != "optimal":
+        reason = f" It is proven that every plan costs at least {wording.bound_text(plan)}."
+    words = tag("strong", wording.claim(plan))
+    return tag("p.proof" if proven else "p.warning", words, reason, id="proof")
+
+
+def _breakdown(plan: PlanData, usage: Usage) -> Markup:
+    groups = []
+    for kind in Kind.BOUGHT, Kind.RENTED, Kind.OWNED:
+        for is_connector, noun in (False, " streets"), (True, " connectors"):
+            if (among := (usage.kind == kind) & (usage.connector == is_connector)).any():
+                name = PENS[kind].name + noun * bool(usage.connector.any())
+                groups.append((joined((swatch(kind), name)), among))
+    if (among := usage.kind == Kind.POINT).any():
+        groups.append((joined((swatch(Kind.POINT), "Links of no length")), among))
+    groups.append((Markup("Total"), np.ones(len(usage.links), np.bool_)))
+    costs = [*(float(usage.cost[among].sum()) for _, among in groups[:-1]), plan.cost]
+    measured = has_lengths(usage)
+    rows = [
+        row(
+            name,
+            f"{among.sum():,}",
+            *[length(usage, among)] * measured,
+            text,
+            f"{cost / plan.cost:.1%}" if plan.cost else "-",
+        )
+        for (name, among), cost, text in zip(groups, costs, amounts(costs), strict=True)
+    ]
+    return table("breakdown", ["", "Links", *["Length"] * measured, "Cost", "Share"], rows)
+
+
+def _comparison(plan: PlanData) -> Markup:
+    renting, buying = contents_of(plan).baselines
+    total, bought, rented = amounts([plan.cost, buying or 0, renting or 0])
+    bars = [("This plan", total, {"buy": plan.buy_cost, "rent": plan.rent_cost})]
+    if plan.lower_bound is not None:
+        bars.append(("Lower bound", wording.bound_text(plan), {"bound": plan.lower_bound}))
+    if buying is not None:
+        bars.append(("Buying everything", bought, {"buy": buying}))
+    if renting is not None:
+        bars.append(("Renting everything", rented, {"rent": renting}))
+    most = max(plan.cost, renting or 0, buying or 0) or 1.0
+    items = []
+    for name, figure, parts in bars:
+        fill = (tag(f"i.{part}", style=f"width:{cost / most:.2%}") for part, cost in parts.items())
+        items.append(tag("li", tag("span", name), tag("b", figure), tag("div.bar", *fill)))
+    return tag("ul.bars", *items, id="comparison")
+
+
+def _costliest(plan: PlanData, usage: Usage) -> Markup | None:
+    order = np.argsort(-usage.cost, kind="stable")[:_COSTLIEST]
+    order = order[usage.cost[order] > 0]
+    if len(order) == 0:
+        return None
+    measured, rows = has_lengths(usage), []
+    names, costs = link_names(problem_of(plan), usage.links[order]), usage.cost[order].tolist()
+    for position, name, cost in zip(order.tolist(), names, amounts(costs), strict=True):
+        link, kind = plan.links[position], Kind(usage.kind[position])
+        ends = f"{link.tail} \u2013 {link.head}"
+        button = tag("button.link", name or ends, data_link=link.index, title="Show on the map")
+        rows.append(
+            row(
+                joined((button, tag("small", ends) if name else None)),
+                joined((swatch(kind), PENS[kind].name)),
+                *[length(usage, position)] * measured,
+                quantity(link.flow),
+                cost,
+            )
+        )
+    columns = ["Link", "Decision", *["Length"] * measured, "Flow", "Cost"]
+    return section("The costliest links", table("costliest", columns, rows))
+
+
+def _run(plan: PlanData) -> Markup:
+    network = problem_of(plan).network
+    ending = _ENDINGS.get(plan.status, "It ran to its end.")
+    values = {
+        "Network": f"{counted(len(network.labels), 'node')}, {counted(len(network.tail), 'link')}",
+        "Method": f"{plan.method}, for {plan.seconds:,.2f} s. {ending}",
+        "Lower bound": wording.bound_text(plan),
+        "Gap": "0%" if plan.status == "optimal" else wording.gap_text(plan),
+    }
+    if plan.guarantee is not None:
+        values["Guarantee"] = wording.guarantee(plan)
+    return facts(values)

@@ -1,0 +1,1 @@
+"""Drawings: where nodes lie, how links look, and PNG and SVG files."""

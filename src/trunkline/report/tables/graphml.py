@@ -1,0 +1,85 @@
+"""A plan's links as a NetworkX graph, and as GraphML."""
+
+import io
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.problem import ProblemData
+from trunkline.report.tables.columns import figures, is_gap, link_table
+from trunkline.report.usage import ends_of
+from trunkline.report.wording import OSM_CREDIT, legible
+
+_FIGURES = ("method", "status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap")
+
+
+def plan_graph(plan: PlanData) -> Any:
+    import networkx as nx
+
+    links, problem = plan.links, contents_of(plan).problem
+    table = {"index": [link.index for link in links], **figures(plan)}
+    if problem is not None:
+        table = link_table(problem, np.array(table["index"], np.int32), figures(plan))
+    keyed = any(link.key is not None for link in links) or "key" in table
+    parallel = len({frozenset((link.tail, link.head)) for link in links}) < len(links)
+    graph = nx.MultiGraph() if keyed or parallel else nx.Graph()
+    graph.graph.update(_known({name: getattr(plan, name) for name in _FIGURES}))
+    names = [name for name in table if name not in ("from", "to", "key")]
+    for row, link in enumerate(links):
+        key = [link.key if keyed else link.index] if graph.is_multigraph() else []
+        data = _known({name: table[name][row] for name in names})
+        graph.add_edges_from([(link.tail, link.head, *key, data)])
+    graph.add_nodes_from(plan.sources, source=True)
+    if problem is not None:
+        _describe_nodes(graph, problem)
+    return graph
+
+
+def plan_graphml(plan: PlanData) -> bytes:
+    """GraphML has only text for ids, so labels with the same text get a number after it."""
+    import networkx as nx
+
+    graph = plan_graph(plan)
+    plain = type(graph)(**_plain(graph.graph))
+    ids: dict[Hashable, str] = {}
+    for node, data in graph.nodes(data=True):
+        name = label = legible(node)
+        while name in plain:
+            name += f"#{len(ids)}"
+        ids[node] = name
+        plain.add_node(name, label=label, **_plain(data))
+    for tail, head, data in graph.edges(data=True):
+        key = [data["index"]] if graph.is_multigraph() else []  # ids must differ across the file
+        plain.add_edges_from([(ids[tail], ids[head], *key, _plain(data))])
+    buffer = io.BytesIO()
+    nx.write_graphml_xml(plain, buffer, infer_numeric_types=True)
+    return buffer.getvalue()
+
+
+def _describe_nodes(graph: Any, problem: ProblemData) -> None:
+    ends, geography = ends_of(problem), problem.geography
+    for label, demand in zip(
+        problem.network.labels_of(ends.nodes), ends.demand.tolist(), strict=True
+    ):
+        graph.add_node(label, demand=demand)
+    if geography is None:
+        return
+    graph.graph.update(
+        _known({"crs": geography.crs, "credit": OSM_CREDIT if geography.osm_credit else None})
+    )
+    for label, (x, y) in zip(problem.network.labels, geography.xy.tolist(), strict=True):
+        if label in graph:
+            graph.nodes[label].update(_known({"x": x, "y": y}))
+
+
+def _known(data: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in data.items() if not is_gap(value)}
+
+
+def _plain(data: dict[str, Any]) -> dict[str, Any]:
+    return {
+        legible(name): value if isinstance(value, int | float) else legible(value)
+        for name, value in data.items()
+    }

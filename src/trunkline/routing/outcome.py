@@ -1,0 +1,25 @@
+"""What a method hands back to `solve`."""
+
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from trunkline.routing.pairs.evaluate import PairRouting
+from trunkline.routing.sites.evaluate import Routing
+
+_Routing = TypeVar("_Routing", bound=Routing | PairRouting, covariant=True)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[_Routing]):
+    """`lower_bound` and `guarantee` are claims of proof, and `None` where there is none.
+
+    In `details`, "source" is a node number and "marked" lists node numbers, or pairs of them.
+    """
+
+    routing: _Routing
+    lower_bound: float | None = None
+    guarantee: float | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+AnyOutcome: TypeAlias = Outcome[Routing | PairRouting]

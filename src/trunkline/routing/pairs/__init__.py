@@ -1,0 +1,1 @@
+"""The instance and the evaluator for traffic between pairs."""

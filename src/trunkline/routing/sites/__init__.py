@@ -1,0 +1,1 @@
+"""The instance and the evaluator for sites with a source."""

@@ -1,0 +1,70 @@
+"""The one evaluator: it turns a set of bought links into routes and a price."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Floats
+from trunkline.base.graph.paths import Paths, link_flows, shortest_paths
+from trunkline.routing.sites.instance import Instance, root_nodes
+
+_Routes = TypeVar("_Routes")
+_Router: TypeAlias = Callable[[Floats], tuple[_Routes, Floats, bool]]
+"""From link lengths to the cheapest routes, their flows, and whether they serve all demand."""
+
+
+class Routing(NamedTuple):
+    """A priced plan. Free links count as rented here, whichever of their prices is 0."""
+
+    bought: Bools
+    flow: Floats
+    paths: Paths
+    buy_cost: float
+    rent_cost: float
+
+    @property
+    def cost(self) -> float:
+        return self.buy_cost + self.rent_cost
+
+
+def evaluate(instance: Instance, bought: Bools) -> Routing:
+    """Price the plan that starts from the `bought` links.
+
+    Every site takes its cheapest route with those links free. A link whose rent would exceed its
+    price is bought too, until nothing changes, and a bought link that nothing uses is dropped.
+    """
+    router = partial(_cheapest_routes, instance)
+    return Routing(*settle(instance.rent, instance.buy, bought, router))
+
+
+def settle(
+    rent: Floats, buy: Floats, bought: Bools, router: _Router[_Routes]
+) -> tuple[Bools, Floats, _Routes, float, float]:
+    """The rules of `evaluate` for any kind of demand. Returns the fields of a `Routing`."""
+    bought = bought & (buy > 0) & np.isfinite(buy)
+    while True:
+        routes, flow, serves_all = router(np.where(bought, 0.0, rent))
+        if not serves_all:
+            bought |= _purchases_that_connect(np.isinf(rent) & ~bought, buy, router)
+            routes, flow, _ = router(np.where(bought, 0.0, rent))
+        rented = np.flatnonzero((flow > 0) & ~bought)
+        rents = rent[rented] * flow[rented]
+        dearer = rented[rents > buy[rented]]
+        if len(dearer) == 0:
+            bought &= flow > 0
+            return bought, flow, routes, float(buy[bought].sum()), float(rents.sum())
+        bought[dearer] = True
+
+
+def _cheapest_routes(instance: Instance, length: Floats) -> tuple[Paths, Floats, bool]:
+    paths = shortest_paths(instance.graph, length, root_nodes(instance))
+    flow = link_flows(instance.graph, paths, instance.demand, len(length))
+    return paths, flow, not np.isinf(paths.distance[instance.demand > 0]).any()
+
+
+def _purchases_that_connect(not_for_lease: Bools, buy: Floats, router: _Router[_Routes]) -> Bools:
+    """Links that are not for lease, enough of them for all demand to have a route."""
+    _, flow, _ = router(np.where(not_for_lease, buy, 0.0))
+    return not_for_lease & (flow > 0)

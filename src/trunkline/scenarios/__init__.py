@@ -1,1 +1,0 @@
-"""Many solves at once: sweeps over the price ratio and batches, here or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""`batch`: a table of scenarios, solved into a folder."""

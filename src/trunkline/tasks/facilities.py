@@ -1,0 +1,74 @@
+"""Connected facility location, which is single-source rent-or-buy read another way."""
+
+from collections.abc import Callable, Hashable
+
+from trunkline.api.facilities import Facilities
+from trunkline.api.plan import Plan
+from trunkline.api.problem import Problem, data_of
+from trunkline.base.errors import InputError
+from trunkline.model.pairs import Pairs
+from trunkline.model.plan import Progress, edge_of, upstream_of
+from trunkline.options.methods import MethodOptions
+from trunkline.options.option import picked
+from trunkline.routing.sites.instance import common_ratio
+from trunkline.tasks.solve import solved
+from trunkline.translate.instances import instance_of, with_source
+
+
+def locate_facilities(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+) -> Facilities:
+    """Open facilities at any nodes, join them by a tree, and assign each site to one.
+
+    Opening is free, the tree costs `M` times its length, and each site pays its demand times the
+    distance to its facility. The problem's source must be open; with `any_source`, no node must.
+    The options are those of `solve`. Swamy and Kumar, Algorithmica 40 (2004).
+
+    Raises:
+        InputError: The problem is for pairs, or `buy / rent` differs between its links.
+    """
+    options, data = picked(MethodOptions, locals()), data_of(problem)
+    network, sites = data.network, data.demand
+    if isinstance(sites, Pairs):
+        raise InputError("Facilities serve sites, not `pairs`. Give `demands`, or call solve.")
+    if common_ratio(instance_of(with_source(network, sites, 0))) is None:
+        raise InputError(
+            "Facility location needs one finite ratio of buying to renting, or the links bought "
+            "may not form one tree. Price the links with `M`, or call solve."
+        )
+    plan = solved(data, options, callback=callback)
+    upstream = upstream_of(plan)
+    on_tree = _tree_nodes(plan, upstream)
+    entry: dict[Hashable, Hashable] = {}
+    for node, previous in upstream.items():  # each comes after its previous node
+        entry[node] = node if node in on_tree else entry[previous]
+    assignment = {site: entry[site] for site in network.labels_of(sites.nodes)}
+    required = () if sites.any_source else plan.sources
+    return Facilities(
+        tuple(dict.fromkeys((*required, *assignment.values()))),
+        [edge_of(link) for link in plan.links if {link.tail, link.head} <= on_tree],
+        assignment,
+        plan,
+    )
+
+
+def _tree_nodes(plan: Plan, upstream: dict[Hashable, Hashable | None]) -> set[Hashable]:
+    """The sources, and the nodes between them and what the plan pays to buy.
+
+    Flow grows towards the source, so a link on that way is bought, free, or as dear to rent.
+    """
+    nodes = set(plan.sources)
+    for link in plan.links:
+        if link.action == "buy" and link.cost > 0:
+            for node in link.tail, link.head:
+                while node not in nodes:
+                    nodes.add(node)
+                    node = upstream[node]
+    return nodes

@@ -1,0 +1,128 @@
+"""`solve`: from a problem to an instance, through a method, and back to a plan."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from trunkline.api.plan import Plan
+from trunkline.api.problem import Problem, data_of
+from trunkline.base.clock import Clock
+from trunkline.base.errors import InputError
+from trunkline.base.interrupts import noting_ctrl_c
+from trunkline.methods.dispatch import run
+from trunkline.methods.settings import Settings
+from trunkline.model.pairs import Pairs
+from trunkline.model.plan import Progress, relative_gap
+from trunkline.model.problem import ProblemData
+from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_effect, takes
+from trunkline.options.option import checked, picked
+from trunkline.translate.instances import instance_for, starting_links
+from trunkline.translate.plans import plan_of
+
+Callback = Callable[[Progress], bool | None]
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    q: float | None = None,
+    samples: int = 1,
+    steiner: str | None = None,
+    component_size: int | None = None,
+    independence: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    start: Plan | Iterable[int] | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+) -> Plan:
+    """Decide which links to buy and which to rent.
+
+    Args:
+        method: "auto" improves a plan and a lower bound together; "exact" goes on until it has
+            a proof; "derandomized" is the deterministic 3.28-approximation of Williamson and
+            van Zuylen. Three have no bound: "sample" is its quick randomized form, SimpleCFL;
+            "limited-independence" tries a whole family of markings; and "boosted" samples pairs.
+            Pairs take "auto", "exact" or "boosted", and a free choice of source the first two.
+        q: Sites are marked at the rate `q / M` per unit of demand ("derandomized", "sample",
+            "limited-independence").
+        samples: Keep the best of this many samples ("sample", "boosted").
+        steiner: The tree on the marked sites: "primal-dual" (the default), "robins-zelikovsky"
+            or "exact" ("derandomized", "sample").
+        component_size: The most terminals in a component of "robins-zelikovsky": 3 or 4.
+        independence: The marks of any this many sites are independent ("limited-independence").
+        seed: Without a time limit, the same problem and seed give the same plan.
+        time_limit: Seconds from this call. A first plan is always completed.
+        gap: Stop once the proven gap is at most this fraction ("auto", "exact").
+        threads: By default, one for each usable core.
+        start: A plan, or the indexes of links to buy, to improve on ("auto", "exact").
+        callback: Called on this thread whenever the cost or the bound improves ("auto",
+            "exact", "derandomized"). Returning True stops the run.
+
+    In the main thread, Ctrl-C ends the run with its best plan, and another, a second or more
+    later, raises.
+
+    Raises:
+        InputError: The method does not fit the problem, or an option is out of range or would be
+            ignored.
+    """
+    return solved(data_of(problem), picked(MethodOptions, locals()), start, callback)
+
+
+def solved(
+    problem: ProblemData,
+    options: MethodOptions,
+    start: Plan | Iterable[int] | None = None,
+    callback: Callback | None = None,
+) -> Plan:
+    options = checked(options)
+    others = [
+        name for name, given in [("start", start), ("callback", callback)] if given is not None
+    ]
+    check_effect(options, others, _fitting_methods(options.method, problem))
+    clock = Clock(options.time_limit)
+    settings = Settings(
+        seed=options.seed,
+        threads=options.threads or _usable_cores(),
+        gap=options.gap or 0.0,
+        start=None if start is None else starting_links(problem.network, start),
+        report=partial(_report, callback, clock),
+    )
+    with noting_ctrl_c(clock.interrupt):
+        outcome = run(options, instance_for(problem, options.method), clock, settings)
+        return Plan(**vars(plan_of(problem, outcome, options.method, clock, settings.gap)))
+
+
+def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
+    """`watch` sees the progress of the methods that report it."""
+    callback = watch if takes(options.method, "callback") else None
+    return solved(data_of(problem), options, callback=callback)
+
+
+def _fitting_methods(method: str, problem: ProblemData) -> list[str]:
+    """Those that fit the problem, of which `method` must be one."""
+    demand, fitting, kind = problem.demand, list(OPTIONS_OF_METHOD), "sites"
+    if isinstance(demand, Pairs):
+        if demand.shared_end is None:
+            fitting, kind = ["auto", "exact", "boosted"], "pairs that share no end"
+    elif demand.any_source:
+        fitting, kind = ["auto", "exact"], "`any_source`"
+    if method not in fitting:
+        raise InputError(
+            f"The method {method} needs a given source, so it does not fit {kind}. "
+            f"Choose `method` {' or '.join(fitting)}."
+        )
+    return fitting
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _report(callback: Callback | None, clock: Clock, cost: float, bound: float) -> None:
+    if callback and callback(Progress(clock.elapsed, cost, bound, relative_gap(cost, bound))):
+        clock.interrupt()

@@ -1,0 +1,1 @@
+"""`sweep`: one problem at several prices."""

@@ -1,0 +1,1 @@
+"""`verify`: re-prices a plan and names its faults."""

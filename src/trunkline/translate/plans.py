@@ -1,0 +1,129 @@
+"""Turns a method's outcome, in node and link numbers, into a plan in the caller's labels."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
+from trunkline.base.clock import Clock
+from trunkline.base.graph.adjacency import Graph
+from trunkline.model.network import Network
+from trunkline.model.pairs import Pairs, pair_keys, pair_labels
+from trunkline.model.plan import Contents, Link, PlanData, Route, relative_gap
+from trunkline.model.problem import ProblemData
+from trunkline.routing.outcome import AnyOutcome
+from trunkline.routing.pairs.evaluate import PairRouting
+from trunkline.routing.sites.evaluate import Routing
+from trunkline.translate.baselines import baselines_of
+from trunkline.translate.instances import instance_of, pair_instance_of, with_source
+
+
+def plan_of(
+    problem: ProblemData, outcome: AnyOutcome, method: str, clock: Clock, target: float
+) -> PlanData:
+    """`target` is the gap at which the method was allowed to stop."""
+    network, demand, routing = problem.network, problem.demand, outcome.routing
+    bound = _lower_bound(outcome)
+    gap = None if bound is None else relative_gap(routing.cost, bound)
+    settled = problem
+    if isinstance(demand, Pairs):
+        sources, routes = [], partial(_routes, network, demand, routing)
+    elif demand.any_source:
+        sources, routes = [outcome.details["source"]], None
+        settled = with_source(network, demand, sources[0])
+    else:
+        sources, routes = demand.sources.tolist(), None
+    used = indices(routing.flow > 0)
+    bought = routing.bought[used] | (network.buy[used] == 0)
+    status = _status(gap, target, clock)
+    links = partial(_links, network, used, bought, routing.flow[used])
+    baselines = partial(baselines_of, settled, used, status == "interrupted")
+    return PlanData(
+        method=method,
+        status=status,
+        cost=routing.cost,
+        buy_cost=routing.buy_cost,
+        rent_cost=routing.rent_cost,
+        lower_bound=bound,
+        gap=gap,
+        guarantee=outcome.guarantee,
+        seconds=clock.elapsed,
+        sources=tuple(network.labels[node] for node in sources),
+        skipped=tuple(_labelled(network, demand.skipped)),
+        details=_details(network, outcome),
+        _contents=Contents(problem, links, baselines, routes),
+    )
+
+
+def _lower_bound(outcome: AnyOutcome) -> float | None:
+    cost, bound = outcome.routing.cost, outcome.lower_bound
+    if bound is None:
+        return 0.0 if cost == 0 else None
+    if not (bound <= cost or math.isclose(bound, cost, rel_tol=1e-9)):
+        # Cutting such a bound down to the cost would turn a bug into a false proof.
+        raise RuntimeError(f"Bug in Trunkline: a bound of {bound} for a plan of cost {cost}.")
+    return min(float(bound), cost)
+
+
+def _status(gap: float | None, target: float, clock: Clock) -> str:
+    if gap == 0:
+        return "optimal"
+    if clock.interrupted:
+        return "interrupted"
+    if gap is not None and gap <= target:
+        return "gap_reached"
+    return "time_limit" if clock.expired else "finished"
+
+
+def _details(network: Network, outcome: AnyOutcome) -> dict[str, Any]:
+    details = dict(outcome.details)
+    if "marked" in details:
+        details["marked"] = _labelled(network, np.array(details["marked"], np.int32))
+    if "source" in details:
+        details["source"] = network.labels[details["source"]]
+    return details
+
+
+def _labelled(network: Network, nodes: Ints) -> list[Hashable]:
+    """Sites as their labels, and pairs, which are rows, as tuples of two."""
+    return list(pair_labels(network, nodes) if nodes.ndim == 2 else network.labels_of(nodes))
+
+
+def _links(network: Network, used: Ints, bought: Bools, flow: Floats) -> tuple[Link, ...]:
+    cost = np.where(bought, network.buy[used], network.rent[used] * flow)
+    ends = network.labels_of(network.tail[used]), network.labels_of(network.head[used])
+    keys = [None if network.keys is None else network.keys[link] for link in used.tolist()]
+    actions = np.where(bought, "buy", "rent").tolist()
+    return tuple(map(Link, used.tolist(), *ends, keys, actions, flow.tolist(), cost.tolist()))
+
+
+def _routes(network: Network, pairs: Pairs, routing: Routing | PairRouting) -> tuple[Route, ...]:
+    """The routes in the caller's order and direction, which the instance does not keep."""
+    if isinstance(routing, PairRouting):
+        instance = pair_instance_of(network, pairs)
+        keys = pair_keys(instance.origin, instance.destination)
+        order = np.argsort(keys)
+        found = order[np.searchsorted(keys[order], pair_keys(*pairs.ends.T))]
+        starts, ways = instance.origin[found], [routing.routes.of(pair).tolist() for pair in found]
+    else:
+        rooted = instance_of(ProblemData(network, pairs))
+        starts = pairs.ends[pairs.ends != rooted.root]
+        ways = [_way_to_root(rooted.graph, routing, site) for site in starts]
+    forward = starts == pairs.ends[:, 0]
+    return tuple(
+        Route(*ends, weight, tuple(way if is_forward else way[::-1]))
+        for ends, weight, way, is_forward in zip(
+            pair_labels(network, pairs.ends), pairs.weights.tolist(), ways, forward, strict=True
+        )
+    )
+
+
+def _way_to_root(graph: Graph, routing: Routing, node: int) -> list[int]:
+    links = []
+    while (arc := routing.paths.arc[node]) != NONE:
+        links.append(int(graph.link[arc]))
+        node = graph.head[arc]
+    return links
