@@ -7,11 +7,17 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.graph.union_find import components
+from trunkline.model.catalogue import Size
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes are numbered from 0 and named by `labels`; links keep the order of the input."""
+    """Nodes are numbered from 0 and named by `labels`; links keep the order of the input.
+
+    With a catalogue, `rent` is a link's price under its cheapest lease, and `buy` is `dig` plus the
+    least `fixed` price of any other size. Either is `inf` where there is no such offer, and both
+    are 0 where `length` is.
+    """
 
     labels: Sequence[Hashable]
     tail: Ints
@@ -19,6 +25,9 @@ class Network:
     rent: Floats
     buy: Floats
     keys: Sequence[Hashable] | None = None  # of each link, where the input was a MultiGraph
+    dig: Floats | None = None  # the part of `buy` that is digging; `None` without PRICES
+    catalogue: tuple[Size, ...] | None = None
+    length: Floats | None = None  # with a catalogue: what its prices multiply; 0 where owned
 
     def ends(self, link: int) -> tuple[Hashable, Hashable]:
         return self.labels[self.tail[link]], self.labels[self.head[link]]

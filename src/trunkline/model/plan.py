@@ -23,6 +23,18 @@ class Link:
     action: Literal["buy", "rent"]
     flow: float
     cost: float
+    size: str | None = None  # in format 2: the catalogue's name, or else the action again
+    count: int = 1
+    dig_cost: float = 0.0  # the part of `cost` that is digging
+
+
+@dataclass(frozen=True, slots=True)
+class Opened:
+    """A source or a facility in use, with the demand that it supplies."""
+
+    node: Hashable
+    flow: float
+    cost: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +61,7 @@ class Baselines(NamedTuple):
 
     rent_everything: float | None
     buy_everything: float | None
+    shortest_routes: float | None = None  # in format 2: to the sites served, sized at least cost
 
 
 def relative_gap(cost: float, lower_bound: float) -> float:
@@ -63,6 +76,7 @@ class Contents:
     list_links: Callable[[], tuple[Link, ...]]
     find_baselines: Callable[[], Baselines]
     list_routes: Callable[[], tuple[Route, ...]] | None = None  # only in a plan for pairs
+    format: int = 1
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
@@ -103,12 +117,21 @@ class PlanData:
     sources: tuple[Hashable, ...]
     skipped: tuple[Hashable, ...]
     details: dict[str, Any]
+    revenue: float = 0.0  # of the sites served
+    opened: tuple[Opened, ...] = ()  # in format 2
+    unserved: tuple[Hashable, ...] = ()  # optional sites
+    _forgone: float = 0.0  # their revenue
     _contents: Contents  # not for users: the package reads it through `contents_of`
 
     @property
     def links(self) -> tuple[Link, ...]:
         """The links in use, in the order of the input."""
         return self._contents.links
+
+    @property
+    def objective(self) -> float:
+        """The cost plus the revenue of the sites left unserved. Bound and gap are about this."""
+        return self.cost + self._forgone
 
     @property
     def bought(self) -> list[tuple[Hashable, ...]]:
@@ -126,7 +149,7 @@ def contents_of(plan: PlanData) -> Contents:
 
 
 def lacks_baselines(plan: PlanData) -> bool:
-    return plan.status == "interrupted" and plan._contents.baselines == (None, None)
+    return plan.status == "interrupted" and plan._contents.baselines == (None, None, None)
 
 
 def upstream_of(plan: PlanData) -> dict[Hashable, Hashable | None]:

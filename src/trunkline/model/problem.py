@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from trunkline.model.choices import Choices
 from trunkline.model.geography import Geography
 from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
@@ -14,3 +15,12 @@ class ProblemData(NamedTuple):
     network: Network
     demand: Sites | Pairs
     geography: Geography | None = None  # only where the input has positions
+
+    @property
+    def choices(self) -> Choices | None:
+        return self.demand.choices if isinstance(self.demand, Sites) else None
+
+    @property
+    def format(self) -> int:
+        """Of its plans: 2 where it has PRICES, CHOICES or prizes, and else 1."""
+        return 1 if self.network.dig is None and self.choices is None else 2

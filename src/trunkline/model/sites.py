@@ -6,6 +6,7 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints, indices
 from trunkline.base.errors import InputError, Place, UnreachableError, counted, listing
+from trunkline.model.choices import Choices
 from trunkline.model.geography import LON_LAT, Geography
 from trunkline.model.network import Network
 
@@ -14,17 +15,19 @@ from trunkline.model.network import Network
 class Sites:
     """Demand that any of the sources may serve. `nodes` are distinct and `weights` positive.
 
-    With no `sources`, a plan chooses one node as its source. `skipped` sites have no route.
+    With neither `sources` nor candidates, a plan chooses one node as its source. `skipped` sites
+    have no route. An optional site with none stays among the `nodes`, and is never served.
     """
 
     sources: Ints
     nodes: Ints
     weights: Floats
     skipped: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+    choices: Choices | None = None  # only where CHOICES or prizes are given
 
     @property
     def any_source(self) -> bool:
-        return len(self.sources) == 0
+        return len(self.sources) == 0 and (self.choices is None or self.choices.sources is None)
 
 
 def checked_sites(
