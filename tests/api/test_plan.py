@@ -9,7 +9,7 @@ import pytest
 from problems import quick_plan, ten_nodes
 from trunkline import InputError, Problem
 from trunkline.model.plan import json_value
-from trunkline.report.figures import amount, gap_percent
+from trunkline.report.numbers import amount, gap_percent
 
 
 def test_route_refuses_a_node_off_the_plan():

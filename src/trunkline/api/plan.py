@@ -10,11 +10,11 @@ from trunkline.api.problem import Problem, data_of
 from trunkline.base.errors import InputError, quoted
 from trunkline.model.plan import PlanData, upstream_of
 from trunkline.read.plan import plan_from_file
+from trunkline.report.graphs import plan_graph
 from trunkline.report.layers.frames import plan_layer
 from trunkline.report.page.notebook import plan_table
 from trunkline.report.pictures.picture import plot_plan
 from trunkline.report.summary import summarize
-from trunkline.report.tables.graphml import plan_graph
 from trunkline.report.tables.plan import plan_document
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from trunkline.api.plan import Plan
 from trunkline.base.errors import counted, listing, quoted
 from trunkline.model.plan import FORMAT, json_value
-from trunkline.report.figures import aligned, amount
+from trunkline.report.numbers import aligned, amount
 
 _MOST_ROWS_SHOWN = 20
 

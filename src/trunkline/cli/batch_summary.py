@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from trunkline.base.errors import counted, quoted
-from trunkline.report.figures import aligned, cost_cell, gap_cell
+from trunkline.report.numbers import aligned, cost_cell, gap_cell
 from trunkline.report.tables.spreadsheet import csv_text, text_cell
 from trunkline.tasks.batch.job import FIGURES
 from trunkline.tasks.batch.run import Ending

@@ -14,7 +14,7 @@ from trunkline.options.methods import MethodOptions
 from trunkline.options.option import checked
 from trunkline.options.problem import ProblemOptions
 from trunkline.options.tasks import ClusterOptions, OutputOptions, SweepOptions
-from trunkline.report.figures import aligned, cost_cell, gap_cell
+from trunkline.report.numbers import aligned, cost_cell, gap_cell
 
 _STEERING = "method", "time_limit", "gap", "seed", "threads"
 

@@ -19,7 +19,7 @@ from trunkline.options.methods import MethodOptions
 from trunkline.options.option import flag_of, options_of
 from trunkline.options.problem import ProblemOptions
 from trunkline.options.tasks import ClusterOptions, ShareOptions, SweepOptions
-from trunkline.report.figures import amount, gap_percent
+from trunkline.report.numbers import amount, gap_percent
 
 if TYPE_CHECKING:
     from trunkline.model.plan import Progress

@@ -9,7 +9,7 @@ import trunkline
 from trunkline.base.errors import counted
 from trunkline.cli.terminal import FAULT, reporting, show
 from trunkline.options.problem import ProblemOptions
-from trunkline.report.figures import amount
+from trunkline.report.numbers import amount
 
 _MOST_FAULTS_SHOWN = 50
 

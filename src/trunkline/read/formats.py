@@ -12,9 +12,9 @@ from trunkline.read.graphs.network import given_graph, read_graph
 from trunkline.read.graphs.sndlib import is_sndlib, parse_sndlib
 from trunkline.read.graphs.stp import is_stp, parse_stp
 from trunkline.read.located import Skeleton
-from trunkline.read.reading import Reading, Request
+from trunkline.read.request import Reading, Request
 from trunkline.read.tables.links import GIVE_RATES, LINK_ENDS, link_ends
-from trunkline.read.tables.opening import is_frame, open_table, path_of, refuse_layer, table_columns
+from trunkline.read.tables.origins import is_frame, open_table, path_of, refuse_layer, table_columns
 from trunkline.read.tables.table import Table, parse_table
 from trunkline.read.tables.workbook import is_workbook
 

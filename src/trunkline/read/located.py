@@ -9,7 +9,7 @@ from trunkline.base.arrays import NONE, Floats, Ints, indices
 from trunkline.base.errors import InputError, counted, listing
 from trunkline.model.geography import LON_LAT, Columns, Geography, link_geography
 from trunkline.model.network import Network
-from trunkline.read.reading import Request
+from trunkline.read.request import Request
 from trunkline.read.spelling import Names
 from trunkline.read.tables.links import link_prices
 from trunkline.read.tables.table import Table

@@ -14,7 +14,7 @@ from trunkline.options.problem import ProblemOptions
 from trunkline.read.demands import GIVE_SOURCE, check_kind
 from trunkline.read.files.limits import within_memory
 from trunkline.read.formats import is_layer, is_osm, read_network, require_maps
-from trunkline.read.reading import Reading, Request
+from trunkline.read.request import Reading, Request
 from trunkline.read.spelling import Names
 from trunkline.read.tables.demands import (
     NODE,
@@ -24,7 +24,7 @@ from trunkline.read.tables.demands import (
     table_demands,
     table_pairs,
 )
-from trunkline.read.tables.opening import open_table, refuse_layer
+from trunkline.read.tables.origins import open_table, refuse_layer
 from trunkline.read.tables.positions import LON, Places, read_nodes, source_places, table_sites
 
 

@@ -13,11 +13,11 @@ from trunkline.base.errors import InputError
 from trunkline.base.extras import require
 from trunkline.model.plan import PlanData
 from trunkline.model.problem import ProblemData
+from trunkline.report.graphs import plan_graphml
 from trunkline.report.layers.files import plan_geojson, plan_geopackage
 from trunkline.report.layers.frames import geography_of
 from trunkline.report.page.plan import plan_page
 from trunkline.report.pictures.picture import plan_picture
-from trunkline.report.tables.graphml import plan_graphml
 from trunkline.report.tables.plan import plan_csv, plan_json
 
 _FORMATS: dict[str, Callable[[PlanData, str], str | bytes]] = {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from trunkline.base.errors import counted, listing, quoted
 from trunkline.model.plan import PlanData, contents_of, lacks_baselines
-from trunkline.report.figures import amount, bound_amount, decimals_for, gap_percent, times_optimum
+from trunkline.report.numbers import amount, bound_amount, decimals_for, gap_percent, times_optimum
 from trunkline.report.wording import saving
 
 _ENDINGS = {

@@ -10,7 +10,7 @@ from trunkline.base.errors import counted
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import PlanData
 from trunkline.model.problem import ProblemData
-from trunkline.report.figures import amount, bound_amount, decimals_for, gap_percent, times_optimum
+from trunkline.report.numbers import amount, bound_amount, decimals_for, gap_percent, times_optimum
 from trunkline.report.usage import Kind, Usage
 
 OSM_CREDIT = "© OpenStreetMap contributors"

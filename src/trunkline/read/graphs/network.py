@@ -10,10 +10,10 @@ from trunkline.read.graphs.geography import edge_columns, graph_geography
 from trunkline.read.graphs.graphml_gml import GraphFile
 from trunkline.read.graphs.networkx import close_opposite_arcs, edges_of
 from trunkline.read.located import Skeleton
-from trunkline.read.reading import Reading, Request, Streets
+from trunkline.read.request import Reading, Request, Streets
 from trunkline.read.tables.demands import Demands, demand_amounts
 from trunkline.read.tables.levels import on_the_level
-from trunkline.read.tables.opening import column_table
+from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.table import Table
 
 

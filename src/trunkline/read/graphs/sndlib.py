@@ -13,10 +13,10 @@ from trunkline.model.geography import LON_LAT, Columns, link_geography, objects,
 from trunkline.model.labels import NodeFinder
 from trunkline.read.files.limits import check_count, check_lines
 from trunkline.read.located import Skeleton
-from trunkline.read.reading import Reading, Request
+from trunkline.read.request import Reading, Request
 from trunkline.read.tables.demands import Traffic
 from trunkline.read.tables.links import GIVE_RATES
-from trunkline.read.tables.opening import column_table
+from trunkline.read.tables.origins import column_table
 
 _WORD = r"([^\s()]+)"
 _NUMBER = r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)"

@@ -17,7 +17,7 @@ from trunkline.read.maps.lines import Lines
 from trunkline.read.maps.nearest_nodes import at_nearest_nodes
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.plane import Plane, Shapes, reprojected_shapes
-from trunkline.read.reading import Reading
+from trunkline.read.request import Reading
 from trunkline.read.spelling import Names
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places

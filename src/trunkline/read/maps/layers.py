@@ -15,8 +15,8 @@ from trunkline.model.geography import LON_LAT, Columns, off_the_globe
 from trunkline.read.files.limits import check_zip
 from trunkline.read.files.text import read_bytes, read_text
 from trunkline.read.maps.plane import Shapes, reprojected
-from trunkline.read.reading import Request
-from trunkline.read.tables.opening import column_table, frame_columns, path_of, refuse_layer
+from trunkline.read.request import Request
+from trunkline.read.tables.origins import column_table, frame_columns, path_of, refuse_layer
 from trunkline.read.tables.positions import Places, sites_at
 from trunkline.read.tables.table import Table
 

@@ -13,7 +13,7 @@ from trunkline.read.maps.access import REACH
 from trunkline.read.maps.distant import length, too_far
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.plane import Plane, Shapes
-from trunkline.read.reading import Reading
+from trunkline.read.request import Reading
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places
 

@@ -14,9 +14,9 @@ from trunkline.read.maps.lines import Lines
 from trunkline.read.maps.osm_file import Element, Extract, read_extract
 from trunkline.read.maps.plane import Plane
 from trunkline.read.maps.streets import Drawing, street_network
-from trunkline.read.reading import Reading, Request
+from trunkline.read.request import Reading, Request
 from trunkline.read.tables.demands import demand_amounts
-from trunkline.read.tables.opening import column_table
+from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.positions import Places
 from trunkline.read.tables.table import Table
 

@@ -14,7 +14,7 @@ from trunkline.read.maps.layers import STREETS, read_layer
 from trunkline.read.maps.lines import Lines, Pieces, shares
 from trunkline.read.maps.plane import Plane
 from trunkline.read.maps.repairs import repaired
-from trunkline.read.reading import Reading, Request, Streets
+from trunkline.read.request import Reading, Request, Streets
 from trunkline.read.tables.levels import on_the_level
 from trunkline.read.tables.links import link_prices
 from trunkline.read.tables.table import Table

@@ -10,7 +10,7 @@ from trunkline.model.problem import ProblemData
 from trunkline.options.checks import decimal_mark
 from trunkline.read.spelling import respelled
 from trunkline.read.tables.demands import NODE
-from trunkline.read.tables.opening import open_table
+from trunkline.read.tables.origins import open_table
 
 _BID = ("bid",)
 

@@ -12,7 +12,7 @@ from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, Place, counted, listing, quoted
 from trunkline.model.geography import LON_LAT, Columns, off_the_globe
 from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts
-from trunkline.read.tables.opening import open_table, table_columns
+from trunkline.read.tables.origins import open_table, table_columns
 from trunkline.read.tables.table import Table, plain_title
 
 LON = ("lon", "longitude", "lng", "long")

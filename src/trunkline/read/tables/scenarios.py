@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from trunkline.base.errors import InputError, quoted, warn
 from trunkline.options.checks import decimal_mark
 from trunkline.options.option import Option
-from trunkline.read.tables.opening import open_table
+from trunkline.read.tables.origins import open_table
 from trunkline.read.tables.table import Table, plain_title, without_unit
 
 _NAME = ("name", "scenario")

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from trunkline.model.plan import PlanData
-from trunkline.report.figures import amount
+from trunkline.report.numbers import amount
 from trunkline.report.page.markup import Markup, tag
 from trunkline.report.wording import bound_text, quantity
 

@@ -5,7 +5,7 @@ import numpy as np
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of, lacks_baselines
 from trunkline.report import wording
-from trunkline.report.figures import amount
+from trunkline.report.numbers import amount
 from trunkline.report.page.frame import glossary, left_out, masthead, page, reading_notes
 from trunkline.report.page.map_data import map_data
 from trunkline.report.page.map_markup import map_markup, swatch

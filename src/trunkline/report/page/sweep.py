@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData
 from trunkline.report import wording
-from trunkline.report.figures import amount, gap_percent
+from trunkline.report.numbers import amount, gap_percent
 from trunkline.report.page.curve import cost_curve
 from trunkline.report.page.frame import glossary, left_out, masthead, page, reading_notes
 from trunkline.report.page.map_data import map_data

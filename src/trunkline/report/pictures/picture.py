@@ -9,7 +9,7 @@ import numpy as np
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.extras import require
 from trunkline.model.plan import PlanData, contents_of
-from trunkline.report.figures import amount
+from trunkline.report.numbers import amount
 from trunkline.report.pictures.colours import INK, LEFT_OUT, UNUSED
 from trunkline.report.pictures.lettering import FONT_SIZE, label_offsets
 from trunkline.report.pictures.scene import Scene, scene_of

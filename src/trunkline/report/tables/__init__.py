@@ -1,1 +1,1 @@
-"""A plan as rows: JSON, CSV and GraphML."""
+"""A plan as rows: JSON and CSV."""
