@@ -32,7 +32,7 @@ def summarize(plan: PlanData) -> str:
 
 def _cost_table(plan: PlanData) -> list[str]:
     bought = sum(link.action == "buy" for link in plan.links)
-    renting, buying = contents_of(plan).baselines
+    renting, buying, _ = contents_of(plan).baselines
     rows = [
         ("Total cost", plan.cost, ""),
         ("  bought", plan.buy_cost, counted(bought, "link")),

@@ -14,7 +14,7 @@ def plan_table(plan: PlanData) -> str:
         ("Bought", plan.buy_cost, counted(len(plan.bought), "link")),
         ("Rented", plan.rent_cost, counted(len(plan.rented), "link")),
     ]
-    for policy, cost in zip(("Renting", "Buying"), contents_of(plan).baselines, strict=True):
+    for policy, cost in zip(("Renting", "Buying"), contents_of(plan).baselines[:2], strict=True):
         if cost is not None:
             share = wording.saving(plan.cost, cost)
             note = f"this plan saves {share:.1%}" if share >= 0 else "this plan costs more"

@@ -131,7 +131,7 @@ def _breakdown(plan: PlanData, usage: Usage) -> Markup:
 
 
 def _comparison(plan: PlanData) -> Markup:
-    renting, buying = contents_of(plan).baselines
+    renting, buying, _ = contents_of(plan).baselines
     total, bought, rented = amounts([plan.cost, buying or 0, renting or 0])
     bars = [("This plan", total, {"buy": plan.buy_cost, "rent": plan.rent_cost})]
     if plan.lower_bound is not None:
