@@ -8,7 +8,7 @@ from typing import Any
 
 from trunkline.api.problem import Problem, data_of
 from trunkline.base.errors import InputError, quoted
-from trunkline.model.plan import PlanData, upstream_of
+from trunkline.model.plan import Parents, PlanData, upstream_of
 from trunkline.read.plan import plan_from_file
 from trunkline.report.graphs import plan_graph
 from trunkline.report.layers.frames import plan_layer
@@ -22,8 +22,9 @@ from trunkline.report.tables.plan import plan_document
 class Plan(PlanData):
     """What `solve` and `read_plan` return. Nodes appear under the caller's labels.
 
-    No plan costs less than `lower_bound`, `gap` is `(cost - lower_bound) / cost`, and `guarantee`
-    is the method's proven factor over the optimum. Each is `None` where nothing is proved.
+    `objective` is `cost` plus the revenue of the sites left `unserved`. No plan's is below
+    `lower_bound`, `gap` is `(objective - lower_bound) / objective`, and `guarantee` is the
+    method's proven factor over the optimum. Each of the three is `None` where nothing is proved.
     `status` is "optimal", "gap_reached", "time_limit", "interrupted" or "finished".
     """
 
@@ -33,11 +34,12 @@ class Plan(PlanData):
             return self._pair_route(site, to)
         if to is not None:
             raise InputError("This plan holds no routes for pairs. Name one site: route(site).")
-        if site not in self._upstream:
+        if site not in self._upstream[0] or site in self.unserved:
             raise InputError(f"The plan does not reach {quoted(site)}. Name a site that it serves.")
         nodes = [site]
-        while (previous := self._upstream[nodes[-1]]) is not None:
-            nodes.append(previous)
+        for parents in self._upstream:
+            while (previous := parents.get(nodes[-1])) is not None:
+                nodes.append(previous)
         return nodes[::-1]
 
     def summary(self) -> str:
@@ -97,7 +99,7 @@ class Plan(PlanData):
         return nodes if route.origin == start else nodes[::-1]
 
     @cached_property
-    def _upstream(self) -> dict[Hashable, Hashable | None]:
+    def _upstream(self) -> list[Parents]:
         return upstream_of(self)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from trunkline.api.plan import Plan
 from trunkline.base.errors import counted, listing, quoted
-from trunkline.model.plan import FORMAT, json_value
+from trunkline.model.plan import json_value
 from trunkline.report.numbers import aligned, amount
 
 _MOST_ROWS_SHOWN = 20
@@ -56,7 +56,7 @@ class Shares:
     def to_dict(self) -> dict[str, Any]:
         """What `trunkline shares --json` prints."""
         figures = {
-            "format": FORMAT,
+            "format": 1,
             "status": self.plan.status,
             "cost": self.cost,
             "lower_bound": self.plan.lower_bound,

@@ -2,14 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from trunkline.model.problem import ProblemData
 
-FORMAT = 1
+FORMATS = 1, 2
+
+Parents: TypeAlias = dict[Hashable, Hashable | None]
+"""Each node's neighbour towards its root, which has `None`. A parent comes before its children."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +28,7 @@ class Link:
     cost: float
     size: str | None = None  # in format 2: the catalogue's name, or else the action again
     count: int = 1
-    dig_cost: float = 0.0  # the part of `cost` that is digging
+    dig_cost: float = 0.0  # the part of `cost` that is digging; NaN if a saved plan does not say
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +80,7 @@ class Contents:
     find_baselines: Callable[[], Baselines]
     list_routes: Callable[[], tuple[Route, ...]] | None = None  # only in a plan for pairs
     format: int = 1
+    swept: str = "ratios"  # the option that differs between the plans of its sweep
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
@@ -152,21 +156,36 @@ def lacks_baselines(plan: PlanData) -> bool:
     return plan.status == "interrupted" and plan._contents.baselines == (None, None, None)
 
 
-def upstream_of(plan: PlanData) -> dict[Hashable, Hashable | None]:
-    """Each node's neighbour towards its source. The links in use form one tree per source."""
+def facilities_of(plan: PlanData) -> list[Opened]:
+    return [each for each in plan.opened if each.node not in plan.sources]
+
+
+def upstream_of(plan: PlanData) -> list[Parents]:
+    """The forests that lead from a site to its source, each taking over at the last one's roots.
+
+    There is one, except that sites rent their way to facilities, which a bought tree joins.
+    """
+    if not facilities_of(plan):
+        return [_parents(plan.links, plan.sources)]
+    rented, bought = ([k for k in plan.links if k.action == way] for way in ("rent", "buy"))
+    ends = [*plan.sources, *(each.node for each in plan.opened)]
+    return [_parents(rented, ends), _parents(bought, plan.sources)]
+
+
+def _parents(links: Iterable[Link], roots: Iterable[Hashable]) -> Parents:
     neighbours = defaultdict(list)
-    for link in plan.links:
+    for link in links:
         neighbours[link.tail].append(link.head)
         neighbours[link.head].append(link.tail)
-    upstream: dict[Hashable, Hashable | None] = dict.fromkeys(plan.sources)
-    waiting = list(plan.sources)
+    parents: Parents = dict.fromkeys(roots)
+    waiting = list(parents)
     while waiting:
         node = waiting.pop()
         for other in neighbours[node]:
-            if other not in upstream:
-                upstream[other] = node
+            if other not in parents:
+                parents[other] = node
                 waiting.append(other)
-    return upstream
+    return parents
 
 
 def json_value(value: Any) -> Any:

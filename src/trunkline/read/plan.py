@@ -1,16 +1,26 @@
 """Reads a plan back from JSON. Its shape is checked here, and its figures by `verify`."""
 
 import json
+import math
 import os
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from trunkline.base.errors import InputError, quoted
-from trunkline.model.plan import FORMAT, Baselines, Contents, Link, PlanData, Route, contents_of
+from trunkline.model.plan import (
+    FORMATS,
+    Baselines,
+    Contents,
+    Link,
+    Opened,
+    PlanData,
+    Route,
+    contents_of,
+)
 from trunkline.model.problem import ProblemData
 from trunkline.read.files.limits import within_memory
 from trunkline.read.files.text import read_text
@@ -34,6 +44,11 @@ def plan_from_file(path: str | os.PathLike[str], problem: ProblemData | None) ->
     except (RecursionError, ValueError):
         raise InputError(f"{path}: the JSON is too deep or too long. {_REMEDY}") from None
     plan = _plan(_Fields(document, str(path)), problem)
+    if problem is not None and (version := contents_of(plan).format) != problem.format:
+        raise InputError(
+            f"{path}: the plan has format {version}, and plans for this problem have format "
+            f"{problem.format}. Give the prices and choices that this plan was made for."
+        )
     if problem is not None and (stranger := _stranger(plan, problem)):
         raise InputError(
             f"{path}: the problem has no {stranger}. Give the problem that this plan was made for."
@@ -59,8 +74,13 @@ def _stranger(plan: PlanData, problem: ProblemData) -> str | None:
     for step in (step for route in routes for step in route.links):
         if not 0 <= step < len(network.tail):
             return f"link {quoted(step)}"
+    if contents_of(plan).format == 2:
+        sizes = [size.name for size in network.catalogue or ()] or ["rent", "buy"]
+        if strange := [link.size for link in plan.links if link.size not in sizes]:
+            return f"size {quoted(strange[0])}"
     known = network.saved_numbers()
     nodes = [*plan.sources, *(end for route in routes for end in route[:2])]
+    nodes += [*plan.unserved, *(each.node for each in plan.opened)]
     return next((f"node {quoted(node)}" for node in nodes if node not in known), None)
 
 
@@ -105,6 +125,10 @@ class _Fields:
     def labels(self, name: str) -> tuple[Hashable, ...]:
         return tuple(self._hashable(name, item) for item in self.take(name, (list,), "a list", []))
 
+    def entries(self, name: str) -> list["_Fields"]:
+        values = enumerate(self.take(name, (list,), "a list"))
+        return [_Fields(entry, f"{self.place}, {name}[{at}]") for at, entry in values]
+
     def _hashable(self, name: str, value: Any, depth: int = 0) -> Hashable:
         if isinstance(value, dict) or depth > 50:
             raise self.wrong(name, "made of text, numbers and short lists")
@@ -120,19 +144,19 @@ def _is_whole(value: Any) -> bool:
 
 def _plan(fields: _Fields, problem: ProblemData | None) -> PlanData:
     version = fields.whole("format")
-    if version != FORMAT:
+    if version not in FORMATS:
         raise InputError(
-            f"{fields.place}: the plan has format {version}, and this version reads format "
-            f"{FORMAT}. Upgrade Trunkline."
+            f"{fields.place}: the plan has format {version}, and this version reads formats "
+            f"up to {FORMATS[-1]}. Upgrade Trunkline."
         )
-    entries = fields.take("links", (list,), "a list")
-    links = [_link(_Fields(e, f"{fields.place}, links[{i}]")) for i, e in enumerate(entries)]
+    links = [(_link if version == 1 else _sized_link)(entry) for entry in fields.entries("links")]
     details = dict(fields.take("details", (dict,), "an object", {}))
     if details.get("source") is not None:
         details["source"] = _Fields(details, f"{fields.place}, details").label("source")
-    baselines = [fields.number_or_none(f"{way}_everything_cost") for way in ("rent", "buy")]
+    ways = "rent_everything", "buy_everything", "shortest_routes"
+    baselines = partial(Baselines, *(fields.number_or_none(f"{way}_cost") for way in ways))
     routes = partial(tuple, _routes(fields)) if "routes" in fields.values else None
-    return PlanData(
+    plan = PlanData(
         method=fields.take("method", (str,), "text"),
         status=fields.take("status", (str,), "text"),
         cost=fields.number("cost"),
@@ -145,14 +169,28 @@ def _plan(fields: _Fields, problem: ProblemData | None) -> PlanData:
         sources=fields.labels("sources"),
         skipped=fields.labels("skipped"),
         details=details,
-        _contents=Contents(problem, partial(tuple, links), partial(Baselines, *baselines), routes),
+        _contents=Contents(problem, partial(tuple, links), baselines, routes, version),
+    )
+    return plan if version == 1 else _with_choices(plan, fields)
+
+
+def _with_choices(plan: PlanData, fields: _Fields) -> PlanData:
+    opened = (
+        Opened(entry.label("node"), entry.number("flow"), entry.number("cost"))
+        for entry in fields.entries("opened")
+    )
+    return replace(
+        plan,
+        revenue=fields.number("revenue"),
+        opened=tuple(opened),
+        unserved=fields.labels("unserved"),
+        _forgone=fields.number("objective") - plan.cost,
     )
 
 
 def _routes(fields: _Fields) -> list[Route]:
     routes = []
-    for position, entry in enumerate(fields.take("routes", (list,), "a list")):
-        route = _Fields(entry, f"{fields.place}, routes[{position}]")
+    for route in fields.entries("routes"):
         steps = route.take("links", (list,), "a list")
         if not all(map(_is_whole, steps)):
             raise route.wrong("links", "a list of links' indexes")
@@ -174,3 +212,11 @@ def _link(fields: _Fields) -> Link:
         fields.number("flow"),
         fields.number("cost"),
     )
+
+
+def _sized_link(fields: _Fields) -> Link:
+    link, size, count = _link(fields), fields.take("size", (str,), "text"), fields.whole("count")
+    if not abs(count) <= _LARGEST:
+        raise fields.wrong("count", f"a whole number below {_LARGEST:g}")
+    dig = fields.number_or_none("dig_cost")
+    return replace(link, size=size, count=count, dig_cost=math.nan if dig is None else dig)

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from trunkline.base.arrays import Ints
 from trunkline.model.geography import Columns
-from trunkline.model.plan import PlanData
+from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
 
 Table: TypeAlias = dict[str, list[Any]]
@@ -14,10 +14,14 @@ Table: TypeAlias = dict[str, list[Any]]
 _RESERVED = ("fid", "geom", "geometry", "from", "to", "key")
 
 
+def link_fields(plan: PlanData) -> tuple[str, ...]:
+    if contents_of(plan).format == 1:
+        return "action", "flow", "cost"
+    return "action", "size", "count", "flow", "cost", "dig_cost"
+
+
 def figures(plan: PlanData) -> Table:
-    return {
-        name: [getattr(link, name) for link in plan.links] for name in ("action", "flow", "cost")
-    }
+    return {name: [getattr(link, name) for link in plan.links] for name in link_fields(plan)}
 
 
 def link_table(problem: ProblemData, links: Ints, figures: Table) -> Table:

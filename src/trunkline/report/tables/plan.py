@@ -1,44 +1,54 @@
 """A plan as the text of a JSON or CSV file."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
-from trunkline.model.plan import FORMAT, Link, PlanData, Route, contents_of, json_value
+from trunkline.model.plan import Link, PlanData, Route, contents_of, json_value
+from trunkline.report.tables.columns import link_fields
 from trunkline.report.tables.spreadsheet import csv_text, text_cell
+
+_OF_FORMAT_2 = "revenue", "objective", "shortest_routes_cost", "opened", "unserved"
 
 
 def plan_document(plan: PlanData) -> dict[str, Any]:
+    contents, columns = contents_of(plan), link_fields(plan)
     figures = {
-        "format": FORMAT,
+        "format": contents.format,
         "method": plan.method,
         "status": plan.status,
         "cost": plan.cost,
         "buy_cost": plan.buy_cost,
         "rent_cost": plan.rent_cost,
+        "revenue": plan.revenue,
+        "objective": plan.objective,
         "lower_bound": plan.lower_bound,
         "gap": plan.gap,
         "guarantee": plan.guarantee,
         "seconds": plan.seconds,
-        "rent_everything_cost": contents_of(plan).baselines.rent_everything,
-        "buy_everything_cost": contents_of(plan).baselines.buy_everything,
+        "rent_everything_cost": contents.baselines.rent_everything,
+        "buy_everything_cost": contents.baselines.buy_everything,
+        "shortest_routes_cost": contents.baselines.shortest_routes,
         "sources": plan.sources,
         "skipped": plan.skipped,
+        "opened": [{"node": o.node, "flow": o.flow, "cost": o.cost} for o in plan.opened],
+        "unserved": plan.unserved,
     }
-    lists = {"links": [_link_entry(link) for link in plan.links]}
-    if (routes := contents_of(plan).routes) is not None:
+    if contents.format == 1:
+        figures = {name: value for name, value in figures.items() if name not in _OF_FORMAT_2}
+    lists = {"links": [_link_entry(link, columns) for link in plan.links]}
+    if (routes := contents.routes) is not None:
         lists["routes"] = [_route_entry(route) for route in routes.values()]
     return {**json_value(figures), **lists, "details": json_value(plan.details)}
 
 
-def _link_entry(link: Link) -> dict[str, Any]:
+def _link_entry(link: Link, columns: Sequence[str]) -> dict[str, Any]:
     return {
         "index": link.index,
         "from": json_value(link.tail),
         "to": json_value(link.head),
         **({} if link.key is None else {"key": json_value(link.key)}),
-        "action": link.action,
-        "flow": link.flow,
-        "cost": link.cost,
+        **{name: json_value(getattr(link, name)) for name in columns},
     }
 
 
@@ -52,7 +62,7 @@ def plan_json(plan: PlanData) -> str:
     encode = json.JSONEncoder(allow_nan=False).encode
     lines = []
     for name, value in plan_document(plan).items():
-        if name in ("links", "routes") and value:
+        if name in ("links", "routes", "opened") and value:
             text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
         else:
             text = encode(value)
@@ -62,11 +72,10 @@ def plan_json(plan: PlanData) -> str:
 
 def plan_csv(plan: PlanData) -> str:
     """One row for each link in use."""
-    has_keys = any(link.key is not None for link in plan.links)
-    rows: list[list[object]] = [
-        ["index", "from", "to", *(["key"] * has_keys), "action", "flow", "cost"]
-    ]
+    has_keys, columns = any(link.key is not None for link in plan.links), link_fields(plan)
+    rows: list[list[object]] = [["index", "from", "to", *(["key"] * has_keys), *columns]]
     for link in plan.links:
         labels = [link.tail, link.head, *([link.key] * has_keys)]
-        rows.append([link.index, *map(text_cell, labels), link.action, link.flow, link.cost])
+        figures = (text_cell(link.size) if n == "size" else getattr(link, n) for n in columns)
+        rows.append([link.index, *map(text_cell, labels), *figures])
     return csv_text(rows)

@@ -18,22 +18,29 @@ from trunkline.model.plan import Link, contents_of, relative_gap
 from trunkline.model.problem import ProblemData
 from trunkline.routing.pairs.instance import PairInstance
 from trunkline.routing.sites.instance import Instance, root_nodes
+from trunkline.tasks.verify.designs import design_faults
+from trunkline.tasks.verify.figures import TOLERANCE, differ, link_name
 from trunkline.tasks.verify.pairs import listed_flows
 from trunkline.translate.baselines import renting_cost
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
-
-_TOLERANCE = 1e-7
 
 
 def verify(problem: Problem, plan: Plan) -> list[str]:
     """The plan's faults, one sentence each. A sound plan has none.
 
-    A sound plan lists links of the input, serves all demand by cheapest routes, and has flows and
-    costs that add up. Its lower bound is checked against its cost, but is not proved again.
+    A sound plan lists links of the input, serves all demand that it must, and has flows, sizes and
+    costs that add up. Its lower bound is checked against its objective, but is not proved again.
     """
     data = data_of(problem)
-    faults = list(_listing_faults(data.network, plan))
-    if not faults:  # prices and flows mean nothing for links that are not the input's
+    if (version := contents_of(plan).format) != data.format:
+        return [
+            f"The plan has format {version}, and plans for this problem have format {data.format}: "
+            "only one of the two has a catalogue, dig prices or choices."
+        ]
+    faults = list(_listing_faults(data, plan))
+    if not faults and version == 2:
+        faults += design_faults(data, plan)
+    elif not faults:  # prices and flows mean nothing for links that are not the input's
         faults += _price_faults(data.network, plan)
         faults += _service_faults(data, plan)
     return [*faults, *_claim_faults(plan)]
@@ -55,21 +62,24 @@ def _service_faults(problem: ProblemData, plan: Plan) -> list[str]:
     return _flow_faults(network, instance, plan) or _route_faults(network, instance, plan)
 
 
-def _listing_faults(network: Network, plan: Plan) -> Iterator[str]:
-    seen = set()
+def _listing_faults(problem: ProblemData, plan: Plan) -> Iterator[str]:
+    network, seen = problem.network, set()
+    layered = problem.choices is not None and problem.choices.facilities is not None
     for link in plan.links:
+        use = link.index, layered and link.action
         if not 0 <= link.index < len(network.tail):
-            yield f"{_name(link)} is not in the input, whose last is link {len(network.tail) - 1}."
+            last = len(network.tail) - 1
+            yield f"{link_name(link)} is not in the input, whose last is link {last}."
         elif not network.has_link(link.index, link.tail, link.head):
             tail, head = map(quoted, network.ends(link.index))
-            yield f"{_name(link)} joins {tail} and {head} in the input."
-        elif link.index in seen:
-            yield f"{_name(link)} is listed twice."
+            yield f"{link_name(link)} joins {tail} and {head} in the input."
+        elif use in seen:
+            yield f"{link_name(link)} is listed twice."
         elif link.action == "buy" and network.buy[link.index] == math.inf:
-            yield f"{_name(link)} is bought, but it is not for sale."
+            yield f"{link_name(link)} is bought, but it is not for sale."
         elif link.action == "rent" and network.rent[link.index] == math.inf:
-            yield f"{_name(link)} is rented, but it is not for lease."
-        seen.add(link.index)
+            yield f"{link_name(link)} is rented, but it is not for lease."
+        seen.add(use)
 
 
 def _price_faults(network: Network, plan: Plan) -> Iterator[str]:
@@ -79,14 +89,14 @@ def _price_faults(network: Network, plan: Plan) -> Iterator[str]:
         price = float(network.buy[link.index] if is_bought else network.rent[link.index])
         cost = price if is_bought else price * link.flow
         totals[link.action] += cost
-        if _differ(link.cost, cost):
-            yield f"{_name(link)} is said to cost {link.cost:.12g}, but costs {cost:.12g}."
+        if differ(link.cost, cost):
+            yield f"{link_name(link)} is said to cost {link.cost:.12g}, but costs {cost:.12g}."
     for field, stated, true in (
         ("buy_cost", plan.buy_cost, totals["buy"]),
         ("rent_cost", plan.rent_cost, totals["rent"]),
         ("cost", plan.cost, totals["buy"] + totals["rent"]),
     ):
-        if _differ(stated, true):
+        if differ(stated, true):
             yield f"The plan's {field} is {stated:.12g}, but its links add up to {true:.12g}."
 
 
@@ -105,9 +115,10 @@ def _flow_faults(network: Network, instance: Instance, plan: Plan) -> list[str]:
 
 def _misstated(plan: Plan, flow: Floats, reason: str) -> list[str]:
     return [
-        f"{_name(link)} is said to carry {link.flow:.12g}, but {reason} {flow[link.index]:.12g}."
+        f"{link_name(link)} is said to carry {link.flow:.12g}, "
+        f"but {reason} {flow[link.index]:.12g}."
         for link in plan.links
-        if _differ(link.flow, flow[link.index])
+        if differ(link.flow, flow[link.index])
     ]
 
 
@@ -119,7 +130,7 @@ def _pair_faults(network: Network, pairs: Pairs, plan: Plan) -> list[str]:
     if unserved:
         return [f"The plan leaves {counted(len(unserved), 'pair')} unserved: {listing(unserved)}."]
     if (routes := contents_of(plan).routes) is None:
-        faults = [f"{_name(link)} has a negative flow." for link in plan.links if link.flow < 0]
+        faults = [f"{link_name(link)} has a negative flow." for link in plan.links if link.flow < 0]
         return faults or _route_faults(network, pair_instance_of(network, pairs), plan, carrying)
     flow, faults = listed_flows(network, pairs, routes.values(), carrying)
     return faults or _misstated(plan, flow, "the routes that take it add up to")
@@ -134,7 +145,7 @@ def _route_faults(
     paid = math.fsum(network.rent[link.index] * link.flow for link in rented)
     rent = np.where(bought, 0.0, instance.rent)
     least = renting_cost(instance, rent if within is None else np.where(within, rent, np.inf))
-    if _differ(paid, least):
+    if differ(paid, least):
         return [
             f"The plan's routes pay {paid:.12g} in rent, but with the same links bought "
             f"the cheapest routes{'' if within is None else ' over its links'} pay {least:.12g}."
@@ -143,27 +154,20 @@ def _route_faults(
 
 
 def _claim_faults(plan: Plan) -> Iterator[str]:
-    bound = plan.lower_bound
-    gap = None if bound is None else relative_gap(plan.cost, bound)
-    if bound is not None and bound > plan.cost and _differ(bound, plan.cost):
-        yield f"The lower bound of {bound:.12g} is above the plan's own cost of {plan.cost:.12g}."
+    bound, value = plan.lower_bound, plan.objective
+    name = "cost" if value == plan.cost else "objective"
+    gap = None if bound is None else relative_gap(value, bound)
+    if bound is not None and bound > value and differ(bound, value):
+        yield f"The lower bound of {bound:.12g} is above the plan's own {name} of {value:.12g}."
     if plan.gap is not None and gap is None:
         yield "The plan states a gap, but has no lower bound."
-    if plan.gap is not None and gap is not None and abs(plan.gap - gap) > _TOLERANCE:
-        yield f"The plan's gap is {plan.gap:.6g}, but its cost and lower bound give {gap:.6g}."
-    if plan.status == "optimal" and (gap is None or gap > _TOLERANCE):
-        yield "The plan is called optimal, but it has no lower bound that reaches its cost."
+    if plan.gap is not None and gap is not None and abs(plan.gap - gap) > TOLERANCE:
+        yield f"The plan's gap is {plan.gap:.6g}, but its {name} and lower bound give {gap:.6g}."
+    if plan.status == "optimal" and (gap is None or gap > TOLERANCE):
+        yield f"The plan is called optimal, but it has no lower bound that reaches its {name}."
 
 
 def _mask(network: Network, links: list[Link]) -> Bools:
     mask = np.zeros(len(network.tail), np.bool_)
     mask[[link.index for link in links]] = True
     return mask
-
-
-def _name(link: Link) -> str:
-    return f"Link {link.index} ({quoted(link.tail)} to {quoted(link.head)})"
-
-
-def _differ(one: float, other: float) -> bool:
-    return not math.isclose(one, other, rel_tol=_TOLERANCE)
