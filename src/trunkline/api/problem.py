@@ -7,33 +7,43 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from trunkline.base.errors import InputError, counted
-from trunkline.model.amounts import rates_of
 from trunkline.model.pairs import Pairs
 from trunkline.model.problem import ProblemData
 from trunkline.options.option import checked, picked
 from trunkline.options.problem import ProblemOptions
-from trunkline.read.arrays import array_network
-from trunkline.read.demands import given_demand
-from trunkline.read.graphs.geography import graph_geography
-from trunkline.read.graphs.networkx import graph_network, node_demands
+from trunkline.read.objects import problem_from_arrays, problem_from_graph
 from trunkline.read.problem import problem_from_files
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """A rent-or-buy problem. Make one with `from_networkx`, `from_arrays` or `read_problem`.
+    """A network to plan. Make one with `from_networkx`, `from_arrays` or `read_problem`.
 
     All three price links in one of these ways:
 
     - by `M`: renting costs a link's cost per unit of flow, and buying `M` times its cost;
     - by `rent_price` and `buy_price`, each multiplied by a link's cost;
-    - by a rent and a buy price on each link, where 0 is free (owned) and `inf` not on offer.
+    - by a rent and a buy price on each link, where 0 is free (owned) and `inf` not on offer;
+    - by a `catalogue` of sizes, as rows of `(name, capacity, fixed, per_unit)`.
+
+    Digging adds a price for each unit of cost to whatever is built: a link's own (`dig_column`),
+    or that of the first of the `dig_prices`, rows of `(column, value, price)`, or `dig_price`.
 
     Demand is of one of these kinds:
 
     - `demands` with `source`: a node, or a list of nodes of which any may serve a site;
     - `demands` with `any_source`, which lets the plan choose one node as its source;
     - `pairs`, as `{(a, b): amount}` or a list of `(a, b, amount)` or, for 1 each, of `(a, b)`.
+
+    With sites, a plan may also choose:
+
+    - whom to serve, by a `revenue` for each unit of demand or a `revenue_column` for each site,
+      and at least what share of all demand (`coverage`);
+    - which `sources` to open, from rows of `(node, open_cost, unit_cost)`;
+    - which `facilities` to open, from rows of `(node, open_cost)`.
+
+    With `years`, rents, leases, unit costs and revenues recur, discounted by `discount_rate`.
+    Each table may be a file's path, a DataFrame, a list of rows or a mapping.
 
     Demand with no route raises `UnreachableError`, unless `skip_unreachable` is set.
     """
@@ -56,19 +66,28 @@ class Problem:
         rent: str = "rent",
         buy: str = "buy",
         skip_unreachable: bool = False,
+        catalogue: Any = None,
+        dig_column: str | None = None,
+        dig_prices: Any = None,
+        dig_price: float | None = None,
+        revenue: float | None = None,
+        revenue_column: Mapping[Any, float] | str | None = None,
+        coverage: float | str | None = None,
+        sources: Any = None,
+        facilities: Any = None,
+        years: int | None = None,
+        discount_rate: float | None = None,
     ) -> Self:
         """The problem on any kind of NetworkX graph. Direction is ignored, with a warning.
 
         `demands` maps sites to amounts, or names a node attribute. `weight` names the edge
         attribute that `M` or the two prices multiply; without those, the attributes named by
         `rent` and `buy` are the prices. An edge that lacks its attribute is an error.
-        Positions, as in an OSMnx graph, are kept for drawing and export.
+        Positions, as in an OSMnx graph, are kept for drawing and export. `dig_column` names an
+        edge attribute, and `revenue_column` a node attribute, or maps sites to their revenue.
         """
         options = _options(locals())
-        network = graph_network(graph, weight, rent, buy, rates_of(options))
-        by_site = node_demands(graph, demands) if isinstance(demands, str) else demands
-        demand = given_demand(network, options, by_site)
-        return cls(ProblemData(network, demand, graph_geography(graph, network.tail, network.head)))
+        return cls(problem_from_graph(graph, weight, rent, buy, options))
 
     @classmethod
     def from_arrays(
@@ -88,16 +107,26 @@ class Problem:
         rent: ArrayLike | None = None,
         buy: ArrayLike | None = None,
         skip_unreachable: bool = False,
+        catalogue: Any = None,
+        dig_column: ArrayLike | None = None,
+        dig_price: float | None = None,
+        revenue: float | None = None,
+        revenue_column: Mapping[Any, float] | ArrayLike | None = None,
+        coverage: float | str | None = None,
+        sources: Any = None,
+        facilities: Any = None,
+        years: int | None = None,
+        discount_rate: float | None = None,
     ) -> Self:
         """The problem in which link `i` joins the nodes labelled `tail[i]` and `head[i]`.
 
         Give `cost` with `M` or the two prices, or give `rent` and `buy`. `demands` maps sites to
         amounts, or is an array beside `sites`; `sites` alone have demand 1 each. Labels can be of
-        any hashable type, and integer arrays are the fastest.
+        any hashable type, and integer arrays are the fastest. `dig_column` is an array beside
+        `cost`, and `revenue_column` a mapping or an array beside `sites`, with NaN for a gap.
         """
         options = _options(locals())
-        network = array_network(tail, head, cost, rent, buy, rates_of(options))
-        return cls(ProblemData(network, given_demand(network, options, demands, sites)))
+        return cls(problem_from_arrays((tail, head, cost, rent, buy), sites, options))
 
     def __repr__(self) -> str:
         network, demand = self._data.network, self._data.demand
@@ -106,6 +135,9 @@ class Problem:
             sizes.append(counted(len(demand.ends), "pair"))
         else:
             sources = "any source" if demand.any_source else counted(len(demand.sources), "source")
+            if demand.choices and demand.choices.sources:
+                count = len(demand.sources) + len(demand.choices.sources.nodes)
+                sources = counted(count, "candidate source")
             sizes += sources, counted(len(demand.nodes), "site")
         return f"<Problem: {', '.join(sizes)}>"
 
@@ -128,6 +160,17 @@ def read_problem(
     nodes: Any = None,
     decimal_mark: str | None = None,
     skip_unreachable: bool = False,
+    catalogue: Any = None,
+    dig_column: str | None = None,
+    dig_prices: Any = None,
+    dig_price: float | None = None,
+    revenue: float | None = None,
+    revenue_column: str | None = None,
+    coverage: float | str | None = None,
+    sources: Any = None,
+    facilities: Any = None,
+    years: int | None = None,
+    discount_rate: float | None = None,
 ) -> Problem:
     """Read a network and its demand, with the options of the command line.
 

@@ -22,10 +22,10 @@ class Rates(NamedTuple):
     buy: float
 
     def prices(self, cost: Floats) -> tuple[Floats, Floats]:
-        return _scaled(cost, self.rent), _scaled(cost, self.buy)
+        return scaled(cost, self.rent), scaled(cost, self.buy)
 
 
-def _scaled(cost: Floats, rate: float) -> Floats:
+def scaled(cost: Floats, rate: float | Floats) -> Floats:
     """A free link stays free and a closed one closed, even at a rate of 0 or `inf`."""
     return np.multiply(cost, rate, out=cost.copy(), where=(cost > 0) & np.isfinite(cost))
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from trunkline.base.arrays import Floats, Ints
+from trunkline.base.errors import InputError
+from trunkline.options.problem import ProblemOptions
 
 
 class Candidates(NamedTuple):
@@ -18,7 +20,7 @@ class Candidates(NamedTuple):
 class Years(NamedTuple):
     """Rents, leases, unit costs and revenues recur at the end of each year."""
 
-    count: int
+    count: int  # type: ignore[assignment]
     discount_rate: float
 
     @property
@@ -26,6 +28,14 @@ class Years(NamedTuple):
         """The present value of 1 a year."""
         rate = self.discount_rate
         return -math.expm1(-self.count * math.log1p(rate)) / rate if rate else float(self.count)
+
+
+def years_of(options: ProblemOptions) -> Years | None:
+    if options.years is not None:
+        return Years(options.years, options.discount_rate or 0.0)
+    if options.discount_rate is not None:
+        raise InputError("`discount_rate` is for what recurs. Give `years` too, or leave it out.")
+    return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,23 @@
 """An undirected multigraph with two prices on each link."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.graph.union_find import components
 from trunkline.model.catalogue import Size
+
+_AMOUNTS = "rent", "buy", "dig", "length"  # each is for the whole link
+
+
+class DigClass(NamedTuple):
+    """Links whose digging one rule or option priced, such as "highway = primary"."""
+
+    name: str
+    price: float  # for one unit of length; NaN where each link has its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +26,7 @@ class Network:
 
     With a catalogue, `rent` is a link's price under its cheapest lease, and `buy` is `dig` plus the
     least `fixed` price of any other size. Either is `inf` where there is no such offer, and both
-    are 0 where `length` is.
+    are 0 where `length` is. On a link that is closed, all four are `inf`.
     """
 
     labels: Sequence[Hashable]
@@ -28,6 +38,8 @@ class Network:
     dig: Floats | None = None  # the part of `buy` that is digging; `None` without PRICES
     catalogue: tuple[Size, ...] | None = None
     length: Floats | None = None  # with a catalogue: what its prices multiply; 0 where owned
+    dig_class: Ints | None = None  # beside `dig`: each link's entry in `dig_classes`
+    dig_classes: tuple[DigClass, ...] = ()  # every rule in its order, even one that no link has
 
     def ends(self, link: int) -> tuple[Hashable, Hashable]:
         return self.labels[self.tail[link]], self.labels[self.head[link]]
@@ -35,10 +47,33 @@ class Network:
     def labels_of(self, nodes: Ints) -> list[Hashable]:
         return [self.labels[node] for node in nodes.tolist()]
 
-    def parts(self) -> Ints:
+    def parts(self, prices: Floats | None = None) -> Ints:
         """For each node, a number that it shares with those that links on offer join it to."""
-        on_offer = np.isfinite(np.minimum(self.rent, self.buy))
+        on_offer = np.isfinite(np.minimum(self.rent, self.buy) if prices is None else prices)
         return components(len(self.labels), self.tail[on_offer], self.head[on_offer])
+
+    def close(self, links: Sequence[int]) -> None:
+        for name in _AMOUNTS:
+            if (amounts := getattr(self, name)) is not None:
+                amounts[links] = np.inf
+
+    def split(self, tail: Ints, head: Ints, whole: Ints, share: Floats) -> "Network":
+        """The network of these pieces, each of which is a `share` of the link `whole`."""
+        present = (name for name in _AMOUNTS if getattr(self, name) is not None)
+        fields: dict[str, Any] = {name: getattr(self, name)[whole] * share for name in present}
+        fields["keys"] = self.keys and [self.keys[link] for link in whole.tolist()]
+        fields["dig_class"] = None if self.dig_class is None else self.dig_class[whole]
+        return replace(self, tail=tail, head=head, **fields)
+
+    def extended(self, more: "Network") -> "Network":
+        """With the links of `more` after its own, and with the labels of `more`."""
+        fields: dict[str, Any] = {
+            name: np.append(getattr(self, name), getattr(more, name))
+            for name in ("tail", "head", *_AMOUNTS, "dig_class")
+            if getattr(self, name) is not None
+        }
+        fields["keys"] = self.keys and [*self.keys, *[None] * len(more.tail)]
+        return replace(self, labels=more.labels, **fields)
 
     def saved_numbers(self) -> dict[Hashable, int]:
         """The node for each label, and for its text, which a saved plan may hold."""

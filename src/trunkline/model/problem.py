@@ -6,6 +6,7 @@ from trunkline.model.choices import Choices
 from trunkline.model.geography import Geography
 from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
+from trunkline.model.record import Record
 from trunkline.model.sites import Sites
 
 
@@ -15,6 +16,7 @@ class ProblemData(NamedTuple):
     network: Network
     demand: Sites | Pairs
     geography: Geography | None = None  # only where the input has positions
+    record: Record = Record()
 
     @property
     def choices(self) -> Choices | None:

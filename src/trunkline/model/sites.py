@@ -1,11 +1,13 @@
 """The demand of a problem: its sources, and the sites that they serve."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from trunkline.base.arrays import Floats, Ints, indices
+from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.errors import InputError, Place, UnreachableError, counted, listing
+from trunkline.model.catalogue import FITS
 from trunkline.model.choices import Choices
 from trunkline.model.geography import LON_LAT, Geography
 from trunkline.model.network import Network
@@ -38,32 +40,63 @@ def checked_sites(
     place: Place,
     skip_unreachable: bool,
     geography: Geography | None = None,
+    choices: Choices | None = None,
 ) -> Sites:
-    """Add up repeated sites, and make sure that each can reach a source.
+    """Add up repeated sites, and make sure that each that must be served can reach a source.
 
-    Where `sources` is `None`, the source will lie in the part of the network with most demand.
+    Where `sources` is `None`, the source will lie in the part of the network with most demand that
+    must be served. Here `choices.revenue` has an entry for every node.
     """
     demand = np.bincount(nodes, weights, len(network.labels)).astype(np.float64)
-    part = network.parts()
+    revenue = None if choices is None else choices.revenue
+    needed = demand if revenue is None else demand * np.isnan(revenue)
     if sources is None:
         sources, goal = np.empty(0, np.int32), "the part of the network with most demand"
-        reached = part == part[np.bincount(part, demand)[part].argmax()]
-    elif len(sources) == 0:
-        raise InputError("`source` is empty. Name at least one node that serves the sites.")
+        part = network.parts()
+        reached = part == part[np.bincount(part, needed if needed.any() else demand)[part].argmax()]
     else:
-        reached, goal = np.isin(part, part[sources]), "a source"
-    stranded = indices((demand > 0) & ~reached)
+        reached, goal = _reached(network, sources, choices)
+    stranded = indices((needed > 0) & ~reached)
     if len(stranded) and not skip_unreachable:
         labels = network.labels_of(stranded)
-        first = int(((weights > 0) & ~reached[nodes]).argmax())
+        first = int(((weights > 0) & np.isin(nodes, stranded)).argmax())
         raise UnreachableError(
             f"{place(first)}: {counted(len(labels), 'site')} cannot reach {goal}: "
             f"{listing(labels)}.{_whereabouts(geography, stranded)} Add the missing links, or plan "
             "for the rest with `skip_unreachable`.",
             labels,
         )
-    served = indices((demand > 0) & reached)
-    return Sites(np.unique(sources), served, demand[served], stranded)
+    kept = indices((demand > 0) & (reached | (needed == 0)))
+    if choices is not None:
+        _check_coverage(choices.coverage, math.fsum(demand[reached]), total := math.fsum(demand))
+        choices = replace(choices, revenue=None if revenue is None else revenue[kept])
+        choices = replace(choices, all_demand=total)
+    return Sites(np.unique(sources), kept, demand[kept], stranded, choices)
+
+
+def _reached(network: Network, sources: Ints, choices: Choices | None) -> tuple[Bools, str]:
+    """The nodes that some plan can serve, and the words for what they reach."""
+    if choices is not None and choices.facilities is not None:
+        bought, rented = network.parts(network.buy), network.parts(network.rent)
+        offered = choices.facilities.nodes
+        ends = np.append(sources, offered[np.isin(bought[offered], bought[sources])])
+        return np.isin(rented, rented[ends]), "the source, or a facility joined to it, by renting"
+    if choices is not None and choices.sources is not None:
+        sources = np.append(sources, choices.sources.nodes)
+    if len(sources) == 0:
+        raise InputError("`source` is empty. Name at least one node that serves the sites.")
+    part = network.parts()
+    return np.isin(part, part[sources]), "a source"
+
+
+def _check_coverage(coverage: float, reachable: float, total: float) -> None:
+    if reachable < coverage * total * (1 - FITS):
+        most = math.floor(reachable / total * 10_000 * (1 + FITS)) / 100
+        raise InputError(
+            f"`coverage` asks for {coverage * 100:.10g}% of the demand, but only {reachable:,.10g} "
+            f"of {total:,.10g} can reach a source. Ask for at most {most:g}%, or add the missing "
+            "links."
+        )
 
 
 def _whereabouts(geography: Geography | None, nodes: Ints) -> str:

@@ -56,6 +56,15 @@ def capped(rate: float) -> float:
     return rate
 
 
+def share(name: str, value: object) -> float:
+    """From 0 to 1. Text may have a decimal comma, and may be a percentage."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            text = value.strip().replace(",", ".")
+            value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    return float(number("a share such as 0.9 or 90%", lambda x: 0 <= x <= 1)(name, value))
+
+
 def decimal_mark(name: str, value: object) -> str:
     """The mark itself."""
     if (mark := {"point": ".", ".": ".", "comma": ",", ",": ","}.get(str(value).lower())) is None:

@@ -1,13 +1,17 @@
 """The options that state a problem: the parameters of `read_problem`."""
 
+import math
 from dataclasses import MISSING, dataclass
 from pathlib import Path
 from typing import Any
 
-from trunkline.options.checks import capped, decimal_mark, number
+from trunkline.options.checks import capped, decimal_mark, number, share, whole
 from trunkline.options.option import option, switch
 
 _RATE = number("a number, 0 or more", lambda x: capped(x) >= 0)
+_MOST_YEARS = 1000
+PRICES = "catalogue", "dig_column", "dig_prices", "dig_price"
+CHOICES = "revenue", "revenue_column", "coverage", "sources", "facilities", "years"
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,48 @@ class ProblemOptions:
         decimal_mark,
     )
     skip_unreachable: bool = switch("Leave out, and list, sites or pairs with no route.")
+    catalogue: Any = option(
+        Path, "FILE", "The sizes on offer (name,capacity,fixed,per_unit), in place of -M."
+    )
+    dig_column: Any = option(
+        str, "NAME", "The column of each link's own price of digging one unit of length."
+    )
+    dig_prices: Any = option(
+        Path, "FILE", "Rules for the price of digging (column,value,price). The first to fit wins."
+    )
+    dig_price: float | None = option(
+        float, "P", "The price of digging one unit of any other link, or of a connector.", _RATE
+    )
+    revenue: float | None = option(
+        float,
+        "P",
+        "What each unit of demand earns. Any site may then be left unserved.",
+        number("a finite number, 0 or more", lambda x: 0 <= capped(x) < math.inf),
+    )
+    revenue_column: Any = option(
+        str, "NAME", "The column of what each site earns. A site with an empty cell must be served."
+    )
+    coverage: Any = option(
+        str, "SHARE", "Serve at least this share of all demand, such as 0.9 or 90%.", share
+    )
+    sources: Any = option(
+        Path, "FILE", "Candidate sources: a table (node,open_cost,unit_cost), or points on a map."
+    )
+    facilities: Any = option(
+        Path, "FILE", "Candidate cabinets: a table (node,open_cost), or points on a map."
+    )
+    years: int | None = option(
+        int,
+        "N",
+        "Rents, leases, unit costs and revenues recur for so many years.",
+        whole(1, _MOST_YEARS),
+    )
+    discount_rate: float | None = option(
+        float,
+        "R",
+        "Count what recurs at its present value: 0.05 for 5% a year.",
+        number("a fraction from 0 to below 1 (0.05 for 5%)", lambda x: 0 <= x < 1),
+    )
 
     @property
     def files(self) -> dict[str, Path]:

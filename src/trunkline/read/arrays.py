@@ -7,13 +7,19 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.errors import InputError, quoted
-from trunkline.model.amounts import Rates, checked_prices
+from trunkline.model.amounts import checked_prices
+from trunkline.model.geography import column_of
 from trunkline.model.labels import number_nodes
 from trunkline.model.network import Network
+from trunkline.read.prices.tariff import Costs, Tariff
+from trunkline.read.tables.origins import column_table
+
+DIG_ARRAY = "dig_column"
+"""The name of the column that an array of dig prices stands for."""
 
 
 def array_network(
-    tail: Any, head: Any, cost: Any, rent: Any, buy: Any, rates: Rates | None
+    tail: Any, head: Any, cost: Any, rent: Any, buy: Any, dig: Any, tariff: Tariff, notes: list[str]
 ) -> Network:
     count = length_of("tail", tail)
     check_length("head", head, "tail", count)
@@ -22,17 +28,26 @@ def array_network(
         check_length(name, values, "tail", count)
         return checked_prices(values, lambda link: f"{name}[{link}]")
 
-    if rates is not None and cost is not None and rent is None and buy is None:
-        rent, buy = rates.prices(prices("cost", cost))
-    elif rates is None and cost is None and rent is not None and buy is not None:
-        rent, buy = prices("rent", rent), prices("buy", buy)
+    has_own = rent is not None and buy is not None
+    if tariff.by_cost and cost is not None and rent is None and buy is None:
+        costs = Costs(prices("cost", cost))
+    elif not tariff.by_cost and has_own and (cost is None) == (tariff.digging is None):
+        own = prices("rent", rent), prices("buy", buy)
+        costs = Costs(None if cost is None else prices("cost", cost), own)
     else:
         raise InputError(
             "Price the links in one way: `cost` with `M`, `cost` with `rent_price` and "
-            "`buy_price`, or the arrays `rent` and `buy` alone."
+            "`buy_price`, `cost` with `catalogue`, or the arrays `rent` and `buy` alone. "
+            "Digging always needs `cost`, the length that its price multiplies."
         )
+    columns, digs = {}, None
+    if dig is not None:
+        check_length(DIG_ARRAY, dig, "tail", count)
+        columns[DIG_ARRAY] = column_of(as_list(dig))
+    if tariff.digging:
+        digs = tariff.digs(column_table("The arrays", columns, range(count), "link"), notes)
     labels, ends = _numbered_ends(tail, head)
-    return Network(labels, ends[:count], ends[count:], rent, buy)
+    return tariff.network(labels, ends[:count], ends[count:], costs, digs)
 
 
 def length_of(name: str, values: Any) -> int:

@@ -3,17 +3,26 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from trunkline.base.errors import InputError, quoted
+from trunkline.base.arrays import Floats
+from trunkline.base.errors import InputError, listing, quoted
 from trunkline.model.amounts import checked_demands
+from trunkline.model.geography import column_of
 from trunkline.model.labels import NodeFinder, source_labels
 from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs, checked_pairs
-from trunkline.model.sites import Sites, checked_sites
+from trunkline.model.sites import Sites
 from trunkline.options.problem import ProblemOptions
 from trunkline.read.arrays import as_list, check_length, length_of
+from trunkline.read.choices.refusals import check_combination
+from trunkline.read.choices.sites import chosen_sites, revenue_of
+from trunkline.read.places import read_offers
+from trunkline.read.request import Reading
+from trunkline.read.tables.demands import Demands, checked_revenues
+from trunkline.read.tables.origins import column_table
 
 GIVE_SOURCE = (
-    "Give `source`, the node that serves the sites, or `any_source` to have the best one chosen."
+    "Give `source`, the node that serves the sites, or `any_source` to have the best one chosen, "
+    "or a table of candidates as `sources`."
 )
 _PAIR_FORMS = "as in {('a', 'b'): 12} or [('a', 'b', 12)]"
 
@@ -30,13 +39,14 @@ def check_kind(options: ProblemOptions, sites: Any = None) -> list[str]:
         )
     if len(ways := [name for name in given if "source" in name]) > 1:
         raise InputError(f"Give either `{ways[0]}` or `{ways[1]}`, but not both.")
+    check_combination(options)
     return ways
 
 
 def given_demand(
-    network: Network, options: ProblemOptions, demands: Any, sites: Any = None
+    network: Network, options: ProblemOptions, demands: Any, revenue: Any, sites: Any = None
 ) -> Sites | Pairs:
-    check_kind(options, sites)
+    """`revenue` maps sites to what they earn, or is an array beside `sites`."""
     source, any_source, pairs = options.source, options.any_source, options.pairs
     skip_unreachable = options.skip_unreachable
     if not network.labels:
@@ -44,13 +54,37 @@ def given_demand(
     if pairs is not None:
         return _pairs(network, _pair_rows(pairs), skip_unreachable)
     labels, amounts = _site_columns(demands, sites)
-    if source is None and not any_source:
+    if source is None and not any_source and options.sources is None:
         raise InputError(f"The sites have no source. {GIVE_SOURCE}")
     finder = NodeFinder(network.labels)
-    sources = None if any_source else finder.find(source_labels(source), lambda _: "`source`")
+    sources = None if source is None else finder.find(source_labels(source), lambda _: "`source`")
     nodes = finder.find(labels, lambda _: "The sites")
     weights = checked_demands(amounts, lambda site: f"The demand of {quoted(labels[site])}")
-    return checked_sites(network, sources, nodes, weights, lambda _: "The sites", skip_unreachable)
+    own = None if revenue is None else _revenue(revenue, labels, sites is not None)
+    rows = Demands(labels, weights, lambda _: "The sites", revenue_of(options, weights, own))
+    offers = read_offers(options, Reading("The network", network), None)
+    return chosen_sites(network, options, sources, nodes, rows, offers)
+
+
+def _revenue(given: Any, labels: list[Hashable], is_beside: bool) -> Floats:
+    if hasattr(given, "items"):
+        by_site = dict(given.items())
+        if strangers := [site for known in [set(labels)] for site in by_site if site not in known]:
+            raise InputError(
+                f"`revenue_column` names {listing(strangers)}, with no demand. Give each a demand."
+            )
+        values = [by_site.get(label) for label in labels]
+    elif is_beside:
+        check_length("revenue_column", given, "sites", len(labels))
+        values = as_list(given)
+    else:
+        raise InputError(
+            "`revenue_column` must map each optional site to its revenue, as in {'a': 900}, "
+            f"not {quoted(given)}."
+        )
+    columns = {"revenue_column": column_of(values)}
+    table = column_table("The sites", columns, list(map(quoted, labels)), "site")
+    return checked_revenues(table.numbers(0, gaps=[0])[0], table.place(0))
 
 
 def _site_columns(demands: Any, sites: Any) -> tuple[list[Hashable], Any]:

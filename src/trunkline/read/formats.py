@@ -47,7 +47,7 @@ def read_network(origin: Any, request: Request) -> Reading:
         from trunkline.read.maps.streets import layer_streets
 
         return layer_streets(origin, request)
-    if is_frame(origin) or (path is not None and is_workbook(path)):
+    if is_frame(origin) or isinstance(origin, list) or (path is not None and is_workbook(path)):
         table = open_table(origin, "links", *_LINKS, request.layer, request.decimal_mark)
         return _from_table(table, request)
     if request.layer is not None:
@@ -87,21 +87,26 @@ def _from_text(path: Path, text: str, request: Request) -> Reading:
 
 def _from_table(table: Table, request: Request) -> Reading:
     skeleton, geography = Skeleton(*link_ends(table), {}), None
+    ends = [table.column(end) for end in LINK_ENDS]
+    columns = table_columns(table, ends) if request.nodes or len(table.header) > 3 else {}
     if request.nodes is not None:
-        columns = table_columns(table, without=[table.column(end) for end in LINK_ENDS])
         geography = skeleton.located(request, None, columns)
     # A column that might hold the costs under another name must not give way to lengths.
-    measured = geography is not None and (len(table.header) == 2 or request.cost_column == "length")
+    named = {table.find([name]) for name in request.tariff.attributes} - {None, *ends}
+    is_bare = len(table.header) == len(ends) + len(named)
+    measured = geography is not None and (is_bare or request.cost_column == "length")
     network = skeleton.priced(table, request, geography, measured=measured)
-    return Reading(str(table.path), network, geography)
+    return Reading(str(table.path), network, geography, columns={} if geography else columns)
 
 
 def _from_stp(path: Path, text: str, request: Request) -> Reading:
-    if request.rates is None:
+    if not request.tariff.by_cost:
         raise InputError(f"{path} gives each link one cost, not two prices. {GIVE_RATES}")
     if request.cost_column is not None:
         raise InputError(f"{path} is an STP file, which has no columns. Leave out `cost_column`.")
-    network, root, demand = parse_stp(path, text, request.rates, request.notes)
+    if request.tariff.attributes:
+        raise InputError(f"{path} is an STP file, which has no columns. Give `dig_price` alone.")
+    network, root, demand = parse_stp(path, text, request.tariff, request.notes)
     if request.wants_demand and demand is not None and request.demand_column is not None:
         raise InputError("`demand_column` names a column of `demands`. Give that table too.")
     geography = Skeleton(network.labels, network.tail, network.head, {}).located(request, None, {})

@@ -11,7 +11,7 @@ from trunkline.model.geography import LON_LAT, Columns, Geography, link_geograph
 from trunkline.model.network import Network
 from trunkline.read.request import Request
 from trunkline.read.spelling import Names
-from trunkline.read.tables.links import link_prices
+from trunkline.read.tables.links import link_costs
 from trunkline.read.tables.table import Table
 
 
@@ -69,10 +69,10 @@ class Skeleton:
                 "node,lon,lat, or name the costs with `cost_column`."
             )
 
-        prices = link_prices(
-            table, request.rates, request.cost_column, measure if measured else None
-        )
-        return Network(self.labels, self.tail, self.head, *prices)
+        tariff = request.tariff
+        costs = link_costs(table, tariff, request.cost_column, measure if measured else None)
+        digs = tariff.digs(table, request.notes)
+        return tariff.network(self.labels, self.tail, self.head, costs, digs)
 
     def _unplaced(self, xy: Floats) -> list[Hashable]:
         linked = np.bincount(np.append(self.tail, self.head), minlength=len(xy)) > 0

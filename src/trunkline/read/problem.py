@@ -1,122 +1,110 @@
 """Puts a problem together from its files, frames or graph."""
 
-from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
-from trunkline.base.errors import InputError, warn
-from trunkline.model.amounts import rates_of
+from trunkline.base.errors import InputError, quoted, warn
 from trunkline.model.labels import source_labels
-from trunkline.model.pairs import Pairs, checked_pairs
+from trunkline.model.pairs import checked_pairs
 from trunkline.model.problem import ProblemData
-from trunkline.model.sites import Sites, checked_sites
+from trunkline.model.record import Record, SiteRows, given_options
 from trunkline.options.problem import ProblemOptions
+from trunkline.read.choices.refusals import refuse_for_pairs
+from trunkline.read.choices.sites import chosen_sites, revenue_of
 from trunkline.read.demands import GIVE_SOURCE, check_kind
 from trunkline.read.files.limits import within_memory
-from trunkline.read.formats import is_layer, is_osm, read_network, require_maps
-from trunkline.read.request import Reading, Request
+from trunkline.read.formats import read_network, require_maps
+from trunkline.read.places import read_demand, read_offers
+from trunkline.read.prices.tariff import tariff_of
+from trunkline.read.request import Reading, Request, Wanted
 from trunkline.read.spelling import Names
-from trunkline.read.tables.demands import (
-    NODE,
-    PAIR_ENDS,
-    Demands,
-    Traffic,
-    table_demands,
-    table_pairs,
-)
-from trunkline.read.tables.origins import open_table, refuse_layer
-from trunkline.read.tables.positions import LON, Places, read_nodes, source_places, table_sites
+from trunkline.read.tables.demands import Demands, Traffic
+from trunkline.read.tables.positions import Places, read_nodes, source_places
 
 
 @within_memory()
 def problem_from_files(options: ProblemOptions) -> ProblemData:
-    network, demands, pairs = options.network, options.demands, options.pairs
-    source, mark, skip = options.source, options.decimal_mark, options.skip_unreachable
-    rates, given = rates_of(options), check_kind(options)
+    check_kind(options)
     spots = None if options.source_at is None else source_places(options.source_at)
-    if demands is None and pairs is None and options.demand_layer is not None:
-        demands = network
-    chosen = [] if source is None else source_labels(source)
-    places = None if options.nodes is None else read_nodes(options.nodes, mark, chosen)
-    columns = options.cost_column, options.demand_column
-    wants_demand = demands is None and pairs is None
-    request = Request(rates, *columns, options.layer, places, wants_demand, [], mark, chosen)
-    reading = read_network(network, request)
-    demand = _read_demand(reading, demands, pairs, options.demand_layer, request)
-    if not reading.network.labels:
-        raise InputError(f"{reading.name} has no nodes. Give it at least one link.")
-    if isinstance(demand, Traffic) and given:
-        raise InputError(
-            f"{reading.name} lists pairs, which have no source. Leave out `{given[0]}`, "
-            "or give `demands` too."
-        )
-    if not (isinstance(demand, Traffic) or given or reading.root is not None):
-        at = "" if reading.geography is None else " `source_at` gives the source by its position."
-        raise InputError(f"{reading.name} names no source. {GIVE_SOURCE}{at}")
-    named = source if given else reading.root
-    sources = None if named is None else source_labels(named)
-    places = places if reading.streets else None
-    if isinstance(demand, Places) or spots or places:
+    request = _request(options)
+    reading = read_network(options.network, request)
+    wanted = _wanted(options, reading, request, spots)
+    has_places = isinstance(wanted.demand, Places) or (wanted.offers and wanted.offers.places)
+    if has_places or spots or (request.nodes and reading.streets):
         require_maps("Joining positions to a network")
         from trunkline.read.maps.joining import joined
 
-        reading, demand, sources = joined(
-            reading, demand, sources, spots, places, skip, request.notes
-        )
+        reading, wanted = joined(reading, wanted, request, options.skip_unreachable)
     for note in request.notes:
         warn(note)
-    geography = reading.geography and replace(reading.geography, notes=tuple(request.notes))
-    return ProblemData(reading.network, _found(reading, demand, sources, skip), geography)
+    return _found(options, reading, wanted, tuple(request.notes))
 
 
-def _read_demand(
-    reading: Reading, demands: Any, pairs: Any, layer: str | None, request: Request
-) -> Demands | Traffic | Places:
-    column, mark, labels = request.demand_column, request.decimal_mark, reading.network.labels
-    if pairs is not None:
-        table = open_table(pairs, "pairs", PAIR_ENDS, "from,to,demand", layer, mark, labels)
-        return table_pairs(table, column)
-    if demands is None:
-        if reading.demand is not None:
-            return reading.demand
-        if column is not None and not reading.hint:
+def _request(options: ProblemOptions) -> Request:
+    mark, revenue_column = options.decimal_mark, options.revenue_column
+    if revenue_column is not None and not isinstance(revenue_column, str):
+        raise InputError(f"`revenue_column` must be a column's name, not {quoted(revenue_column)}.")
+    chosen = [] if options.source is None else source_labels(options.source)
+    return Request(
+        tariff=tariff_of(options),
+        cost_column=options.cost_column,
+        demand_column=options.demand_column,
+        layer=options.layer,
+        nodes=None if options.nodes is None else read_nodes(options.nodes, mark, chosen),
+        wants_demand=all(x is None for x in (options.demands, options.pairs, options.demand_layer)),
+        notes=[],
+        decimal_mark=mark,
+        sources=chosen,
+        revenue_column=revenue_column,
+    )
+
+
+def _wanted(
+    options: ProblemOptions, reading: Reading, request: Request, spots: Places | None
+) -> Wanted:
+    demands, layer, given = options.demands, options.demand_layer, check_kind(options)
+    if demands is None and options.pairs is None and layer is not None:
+        demands = options.network
+    demand = read_demand(reading, demands, options.pairs, layer, request)
+    if not reading.network.labels:
+        raise InputError(f"{reading.name} has no nodes. Give it at least one link.")
+    if isinstance(demand, Traffic):
+        if given:
             raise InputError(
-                f"{reading.name} has no sites with the column {column!r}. Check `demand_column`, "
-                "or give `demands`, the table that it belongs to."
+                f"{reading.name} lists pairs, which have no source. Leave out `{given[0]}`, "
+                "or give `demands` too."
             )
-        raise InputError(
-            f"{reading.name} names no sites. Give `demands`, a table of node,demand"
-            f"{'' if reading.geography is None else ' or lon,lat,demand or a map of sites'}, "
-            f"or `pairs`, a table of from,to,demand.{reading.hint}"
-        )
-    if is_osm(demands) or is_layer(demands):
-        require_maps("Reading a map")
-        from trunkline.read.maps.layers import layer_sites
-        from trunkline.read.maps.osm import osm_sites
-
-        if is_layer(demands):
-            return layer_sites(demands, layer, request)
-        if layer is not None:
-            refuse_layer(demands, "demand_layer")
-        return osm_sites(demands, request)
-    table = open_table(demands, "demands", [(*NODE, *LON)], "node,demand", layer, mark, labels)
-    # Beside a position, a column such as "id" names the site, and not a node of the network.
-    node_names = NODE if reading.geography is None else ("node", "node_id")
-    if table.has(LON) and (reading.streets or not table.has(node_names)):
-        return table_sites(table, column, request.notes)
-    return table_demands(table, column)
+        refuse_for_pairs(options, f"the pairs of {reading.name}")
+        return Wanted(demand, None, None, None)
+    named = options.source if given or options.sources is not None else reading.root
+    # Prizes with no root may be collected by a tree that lies anywhere.
+    has_prizes = demands is None and demand.revenue is not None and options.revenue_column is None
+    if not (given or options.sources is not None or named is not None or has_prizes):
+        at = "" if reading.geography is None else " `source_at` gives the source by its position."
+        raise InputError(f"{reading.name} names no source. {GIVE_SOURCE}{at}")
+    revenue = revenue_of(options, demand.weights, demand.revenue)
+    if isinstance(demand, Places):
+        demand = replace(demand, revenue=revenue)
+    else:
+        demand = demand._replace(revenue=revenue)
+    sources = None if named is None else source_labels(named)
+    return Wanted(demand, sources, spots, read_offers(options, reading, request))
 
 
 def _found(
-    reading: Reading, demand: Demands | Traffic, sources: list[Hashable] | None, skip: bool
-) -> Sites | Pairs:
-    """The demand by the numbers of its nodes."""
+    options: ProblemOptions, reading: Reading, wanted: Wanted, notes: tuple[str, ...]
+) -> ProblemData:
+    """With the demand by the numbers of its nodes."""
     network, names = reading.network, Names(reading.network.labels, reading.aliases)
+    geography = reading.geography and replace(reading.geography, notes=notes)
+    record, demand = Record(given_options(options), reading.columns, None, notes), wanted.demand
     if isinstance(demand, Traffic):
         (one, other), place = (names.find(*end) for end in demand.ends), demand.ends[0][1]
-        return checked_pairs(network, one, other, demand.weights, place, skip)
-    roots = None if sources is None else names.find(sources, lambda _: "`source`")
+        pairs = checked_pairs(network, one, other, demand.weights, place, options.skip_unreachable)
+        return ProblemData(network, pairs, geography, record)
+    assert isinstance(demand, Demands)
+    roots = None if wanted.sources is None else names.find(wanted.sources, lambda _: "`source`")
     nodes = names.find(demand.labels, demand.place)
-    return checked_sites(
-        network, roots, nodes, demand.weights, demand.place, skip, reading.geography
-    )
+    sites = chosen_sites(network, options, roots, nodes, demand, wanted.offers, names, geography)
+    if demand.columns:
+        record = replace(record, sites=SiteRows(nodes, demand.columns))
+    return ProblemData(network, sites, geography, record)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from trunkline.base.arrays import Bools
-from trunkline.model.amounts import Rates
-from trunkline.model.geography import Geography
+from trunkline.model.geography import Columns, Geography
 from trunkline.model.network import Network
+from trunkline.read.choices.offers import Offers
+from trunkline.read.prices.tariff import Tariff
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places
 
@@ -16,7 +17,7 @@ from trunkline.read.tables.positions import Places
 class Request:
     """The options that bear on a network. Readers add what they repair or assume to `notes`."""
 
-    rates: Rates | None
+    tariff: Tariff
     cost_column: str | None
     demand_column: str | None
     layer: str | None
@@ -25,13 +26,15 @@ class Request:
     notes: list[str]
     decimal_mark: str | None
     sources: Sequence[Hashable]  # as the options name them
+    revenue_column: str | None = None
 
 
 class Streets(NamedTuple):
     """Marks a network whose links are lines on the ground, which a site may join anywhere."""
 
     level: Bools  # false for a bridge or a tunnel, which no site joins
-    per_metre: Rates | None  # the prices of a connector, if the options give them
+    cost_per_metre: float  # of the median street, which a connector's is taken to be
+    by_length: bool  # whether the options give the prices of a metre
 
 
 @dataclass(frozen=True)
@@ -46,3 +49,13 @@ class Reading:
     demand: Demands | Traffic | Places | None = None
     aliases: Mapping[str, int] = field(default_factory=dict)
     hint: str = ""  # where else the sites might be found
+    columns: Columns = field(default_factory=dict)  # of the links, where there is no geography
+
+
+class Wanted(NamedTuple):
+    """All that is to lie on a network, by label or by position."""
+
+    demand: Demands | Traffic | Places
+    sources: list[Hashable] | None
+    spots: Places | None  # the positions of sources
+    offers: Offers | None

@@ -9,16 +9,8 @@ from typing import Any
 import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
-from trunkline.model.geography import (
-    LON_LAT,
-    Bends,
-    Columns,
-    Geography,
-    column_of,
-    link_geography,
-    off_the_globe,
-)
-from trunkline.read.graphs.networkx import edges_of
+from trunkline.model.geography import LON_LAT, Bends, Geography, link_geography, off_the_globe
+from trunkline.read.graphs.networkx import edge_columns, edges_of
 
 _DEGREES = ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("lng", "lat")
 _LINE = re.compile(r"\s*LINESTRING[ ZM]*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
@@ -42,11 +34,6 @@ def graph_geography(
     stated = np.array([_number(edge.get("length")) for edge in edges])
     length = np.where(np.isnan(stated), geography.length, stated)
     return replace(geography, length=length, osm_credit=True)
-
-
-def edge_columns(edges: Sequence[Mapping[Any, Any]]) -> Columns:
-    names = dict.fromkeys(name for edge in edges for name in edge if name != "geometry")
-    return {str(name): column_of([edge.get(name) for edge in edges]) for name in names}
 
 
 def _positions(graph: Any) -> tuple[str | None, Floats]:

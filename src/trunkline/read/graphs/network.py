@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from trunkline.base.errors import InputError, quoted
-from trunkline.read.graphs.geography import edge_columns, graph_geography
+from trunkline.read.graphs.geography import graph_geography
 from trunkline.read.graphs.graphml_gml import GraphFile
-from trunkline.read.graphs.networkx import close_opposite_arcs, edges_of
+from trunkline.read.graphs.networkx import close_opposite_arcs, edge_columns, edges_of
 from trunkline.read.located import Skeleton
 from trunkline.read.request import Reading, Request, Streets
-from trunkline.read.tables.demands import Demands, demand_amounts
+from trunkline.read.tables.demands import Demands, demand_amounts, revenues
 from trunkline.read.tables.levels import on_the_level
+from trunkline.read.tables.links import link_costs
 from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.table import Table
 
@@ -34,10 +35,14 @@ def read_graph(name: str, file: GraphFile, request: Request) -> Reading:
     table = column_table(name, columns, ends, "edge", request.decimal_mark)
     streets = None
     if geography is not None and geography.osm_credit and geography.crs is not None:
-        by_length = request.cost_column in (None, "length")
-        streets = Streets(on_the_level(table), request.rates if by_length else None)
-        if by_length and request.rates is not None:
+        by_length = request.cost_column in (None, "length") and request.tariff.by_cost
+        if by_length:
             request = replace(request, cost_column="length")
+        per_metre = 1.0
+        if request.cost_column not in (None, "length"):
+            costs = link_costs(table, request.tariff, request.cost_column)
+            per_metre = costs.per_metre(geography.length)
+        streets = Streets(on_the_level(table), per_metre, by_length)
     else:
         geography = skeleton.located(request, geography, columns)
     network = skeleton.priced(table, request, geography, measured=True)
@@ -46,19 +51,22 @@ def read_graph(name: str, file: GraphFile, request: Request) -> Reading:
     if graph.is_directed():
         close_opposite_arcs(network)
     demand = _node_demands(name, file, request) if request.wants_demand else None
-    return Reading(name, network, geography, streets, demand=demand, aliases=aliases)
+    rest = {} if geography else columns
+    return Reading(name, network, geography, streets, None, demand, aliases, columns=rest)
 
 
 def _node_demands(name: str, file: GraphFile, request: Request) -> Demands | None:
     """The nodes that have the attribute are the sites."""
     attribute = request.demand_column or "demand"
     nodes = zip(file.labels, file.graph.nodes.values(), strict=True)
-    sites = {label: data[attribute] for label, data in nodes if attribute in data}
+    sites = {label: data for label, data in nodes if attribute in data}
     if not sites:
         return None
-    rows = [[value] for value in sites.values()]
+    names = [attribute]
+    if any(request.revenue_column in data for data in sites.values()):
+        names = list(dict.fromkeys([attribute, str(request.revenue_column)]))
+    rows = [[data.get(name) for name in names] for data in sites.values()]
     nodes_named = list(map(quoted, sites))
-    table = Table(
-        name, ",", [attribute], rows, nodes_named, "node", decimal_mark=request.decimal_mark
-    )
-    return Demands(list(sites), demand_amounts(table, attribute), table.row_place)
+    table = Table(name, ",", names, rows, nodes_named, "node", decimal_mark=request.decimal_mark)
+    revenue = revenues(table, request.revenue_column)
+    return Demands(list(sites), demand_amounts(table, attribute), table.row_place, revenue)

@@ -2,35 +2,46 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, counted, listing, quoted, warn
-from trunkline.model.amounts import Rates, checked_prices
+from trunkline.model.amounts import checked_prices
+from trunkline.model.geography import Columns, column_of
 from trunkline.model.network import Network
+from trunkline.read.prices.tariff import Costs, Tariff
+from trunkline.read.tables.origins import column_table
 
 _SAME_PRICE = 1e-6  # a street's two arcs add up the same segments in opposite orders
 _OR_GIVE_RATES = "give `M` (or `rent_price` and `buy_price`) to price links by their `weight`"
 
 
-def graph_network(graph: Any, weight: str, rent: str, buy: str, rates: Rates | None) -> Network:
+def graph_network(
+    graph: Any, weight: str, rent: str, buy: str, tariff: Tariff, notes: list[str]
+) -> Network:
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"Expected a NetworkX graph, not a {type(graph).__name__}.")
-    is_multi, edges = graph.is_multigraph(), edges_of(graph)
-    if rates is None:
-        prices = (
+    edges, own, length, digs = edges_of(graph), None, None, None
+    if not tariff.by_cost:
+        own = (
             _prices(edges, rent, f"name the right one with `rent`, or {_OR_GIVE_RATES}"),
             _prices(edges, buy, f"name the right one with `buy`, or {_OR_GIVE_RATES}"),
         )
-    else:
-        prices = rates.prices(_prices(edges, weight, "or name the right one with `weight`"))
+    if tariff.by_cost or tariff.digging:
+        length = _prices(edges, weight, "or name the right one with `weight`")
+    if tariff.digging:
+        columns = edge_columns([edge[-1] for edge in edges]) if tariff.attributes else {}
+        ends = [quoted(edge[:-1]) for edge in edges]
+        digs = tariff.digs(column_table("The graph", columns, ends, "edge"), notes)
     numbers = {label: node for node, label in enumerate(graph)}
     tail, head = (np.array([numbers[edge[end]] for edge in edges], np.int32) for end in (0, 1))
-    keys = [edge[2] for edge in edges] if is_multi else None
-    network = Network(list(numbers), tail, head, *prices, keys)
+    network = tariff.network(list(numbers), tail, head, Costs(length, own), digs)
+    if graph.is_multigraph():
+        network = replace(network, keys=[edge[2] for edge in edges])
     if graph.is_directed():
         close_opposite_arcs(network)
     return network
@@ -41,15 +52,20 @@ def edges_of(graph: Any) -> list[Any]:
     return list(graph.edges(data=True, **({"keys": True} if graph.is_multigraph() else {})))
 
 
-def node_demands(graph: Any, attribute: str) -> dict[Hashable, Any]:
-    """The demands of the nodes that have this attribute."""
+def edge_columns(edges: Sequence[Mapping[Any, Any]]) -> Columns:
+    names = dict.fromkeys(name for edge in edges for name in edge if name != "geometry")
+    return {str(name): column_of([edge.get(name) for edge in edges]) for name in names}
+
+
+def node_values(graph: Any, attribute: str, option: str) -> dict[Hashable, Any]:
+    """Of the nodes that have this attribute, which `option` names."""
     demands = {node: data[attribute] for node, data in graph.nodes.items() if attribute in data}
     if not demands:
         present = dict.fromkeys(name for data in graph.nodes.values() for name in data)
         names = listing(list(present)) or "none"
         raise InputError(
             f"No node has the attribute {quoted(attribute)} (nodes have: {names}). "
-            "Give `demands` as the right attribute, or as a mapping from site to demand."
+            f"Give `{option}` as the right attribute, or as a mapping from site to amount."
         )
     return demands
 
@@ -80,7 +96,7 @@ def close_opposite_arcs(network: Network) -> None:
                 break
         else:
             unpaired[tail, head].append(arc)
-    network.rent[closed] = network.buy[closed] = np.inf
+    network.close(closed)
     warn(
         "The graph is directed, but direction is ignored: every link carries flow either way. "
         f"{counted(len(closed), 'pair')} of opposite arcs became single links."

@@ -51,7 +51,7 @@ def is_sndlib(text: str) -> bool:
 
 
 def parse_sndlib(path: Path, text: str, request: Request) -> Reading:
-    if request.rates is None:
+    if not request.tariff.by_cost:
         raise InputError(f"{path} prices capacity, not renting and buying. {GIVE_RATES}")
     nodes, links, demands = _sections(path, text)
 

@@ -1,4 +1,4 @@
-"""Steiner tree and forest instances in SteinLib's STP format, of which PACE's is a subset."""
+"""Steiner trees, forests and prizes in SteinLib's STP format, of which PACE's is a subset."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.base.errors import InputError, listing, quoted
-from trunkline.model.amounts import Rates, checked_prices
+from trunkline.model.amounts import checked_demands, checked_prices
 from trunkline.model.labels import number_nodes
 from trunkline.model.network import Network
 from trunkline.read.files.limits import check_lines
+from trunkline.read.prices.tariff import Costs, Tariff
 from trunkline.read.tables.demands import Demands, Traffic
+from trunkline.read.tables.origins import column_table
 
 _OPENING = re.compile(r"^\s*(33d32945|section\s+(comments?|graph)\s*$)", re.I | re.M)
 _MOST_DIGITS = 18  # what a 64-bit integer always holds
@@ -23,6 +25,7 @@ _FORMS = {
         "t": "T node",
         "tp": "TP node node",
         "root": "Root node",
+        "rootp": "RootP node",
         "terminals": "Terminals count",
     },
 }
@@ -33,8 +36,8 @@ _UNSUPPORTED = {
         "directed arcs are not supported. List undirected edges as 'E node node cost'.",
     ),
     **dict.fromkeys(
-        ("rootp", "tg", "tr", "groups"),
-        "prizes and groups are not supported. List terminals as 'T node'.",
+        ("tg", "tr", "groups"),
+        "groups are not supported. List terminals as 'T node'.",
     ),
     **dict.fromkeys(
         ("hoplimit", "obstacles"),
@@ -62,16 +65,23 @@ class _Contents:
     edge_lines: list[int] = field(default_factory=list)
     terminals: list[int] = field(default_factory=list)
     terminal_lines: list[int] = field(default_factory=list)
-    has_pairs: bool = False  # if so, `terminals` holds each pair's two ends in turn
+    seconds: dict[int, str] = field(default_factory=dict)  # of each TP line: a prize or a node
+    has_prize_root: bool = False
     roots: list[int] = field(default_factory=list)
+
+    @property
+    def has_prizes(self) -> bool:
+        """Only the count tells a prize from the other end of a pair, which counts too."""
+        is_counted = self.declared.get("terminals") == len(self.terminals)
+        return bool(self.seconds) and (self.has_prize_root or is_counted)
 
 
 def is_stp(path: Path, text: str) -> bool:
     return path.suffix.lower() in (".stp", ".gr") or _OPENING.search(text[:1000]) is not None
 
 
-def parse_stp(path: Path, text: str, rates: Rates, notes: list[str]) -> SteinerFile:
-    """Nodes are labelled by their numbers. The root is the `Root`, or else the first terminal."""
+def parse_stp(path: Path, text: str, tariff: Tariff, notes: list[str]) -> SteinerFile:
+    """Nodes are labelled by their numbers. With no `Root` or TP, the first terminal is the root."""
     check_lines(path, text)
     found = _contents(path, text)
     _check_counts(path, found)
@@ -81,24 +91,41 @@ def parse_stp(path: Path, text: str, rates: Rates, notes: list[str]) -> SteinerF
             f"{listing(ignored)}."
         )
     cost = checked_prices(found.costs, lambda edge: f"{path}, line {found.edge_lines[edge]}")
+    others = [] if found.has_prizes else _other_ends(path, found)
     # Only nodes that are named exist, so a header's count allocates nothing.
-    labels, nodes = number_nodes(np.array(found.ends + found.terminals + found.roots, np.int64))
+    named = found.ends + found.terminals + others + found.roots
+    labels, nodes = number_nodes(np.array(named, np.int64))
     tail, head = nodes[: len(found.ends)].reshape(-1, 2).T.copy()
+    digs = tariff.digs(column_table(str(path), {}, found.edge_lines, "line"), notes)
     return SteinerFile(
-        Network(labels, tail, head, *rates.prices(cost)),
-        next(iter(found.roots + ([] if found.has_pairs else found.terminals)), None),
-        _terminals(path, found) if "terminals" in found.sections else None,
+        tariff.network(labels, tail, head, Costs(cost), digs),
+        next(iter(found.roots + ([] if found.seconds else found.terminals)), None),
+        _terminals(path, found, others) if "terminals" in found.sections else None,
     )
 
 
-def _terminals(path: Path, found: _Contents) -> Demands | Traffic:
+def _other_ends(path: Path, found: _Contents) -> list[int]:
+    ends = []
+    for entry, word in found.seconds.items():
+        try:
+            ends.append(_node(found, word))
+        except InputError as error:
+            raise InputError(f"{path}, line {found.terminal_lines[entry]}: {error}") from None
+    return ends
+
+
+def _terminals(path: Path, found: _Contents, others: list[int]) -> Demands | Traffic:
     def place(entry: int) -> str:
         return f"{path}, line {found.terminal_lines[entry]}"
 
-    labels, weights = list(map(str, found.terminals)), np.ones(len(found.terminal_lines))
-    if found.has_pairs:
-        return Traffic([(labels[::2], place), (labels[1::2], place)], weights)
-    return Demands(labels, weights, place)
+    labels, weights = list(map(str, found.terminals)), np.ones(len(found.terminals))
+    if others:
+        return Traffic([(labels, place), (list(map(str, others)), place)], weights)
+    if not found.has_prizes:
+        return Demands(labels, weights, place)
+    entries, prizes = list(found.seconds), np.full(len(labels), np.nan)
+    prizes[entries] = checked_demands(list(found.seconds.values()), lambda at: place(entries[at]))
+    return Demands(labels, weights, place, prizes)
 
 
 def _contents(path: Path, text: str) -> _Contents:
@@ -152,15 +179,15 @@ def _add_line(
         found.costs.append(words[3])
         found.edge_lines.append(number)
     elif keyword in ("t", "tp"):
-        if found.terminals and found.has_pairs != (keyword == "tp"):
-            raise InputError("terminals (T) and pairs (TP) are mixed. Keep one kind.")
-        found.has_pairs = keyword == "tp"
-        found.terminals += (_node(found, word) for word in words[1:])
+        if keyword == "tp":
+            found.seconds[len(found.terminals)] = words[2]
+        found.terminals.append(_node(found, words[1]))
         found.terminal_lines.append(number)
-    elif keyword == "root":
+    elif keyword in ("root", "rootp"):
         if found.roots:
             raise InputError("this is a second Root. Keep one, or list several with `source`.")
         found.roots.append(_node(found, words[1]))
+        found.has_prize_root = keyword == "rootp"
     else:
         found.declared[keyword] = _whole(words[1])
 
@@ -187,18 +214,23 @@ def _node(found: _Contents, word: str) -> int:
 def _check_counts(path: Path, found: _Contents) -> None:
     if "graph" not in found.sections:
         raise InputError(f"{path}: there is no 'SECTION Graph'. Give an STP or PACE file.")
-    if found.has_pairs and "terminals" not in found.declared:
-        raise InputError(
-            f"{path}: TP lines may be pairs or prizes, and only the count tells which. "
-            "If they are pairs, add a line 'Terminals' that counts both ends."
-        )
-    if found.has_pairs and found.declared["terminals"] == len(found.terminal_lines):
-        raise InputError(
-            f"{path}: the file declares one terminal for each TP line, as files with prizes do, "
-            "and prizes are not supported. If the lines are pairs, count both ends after "
-            "'Terminals'."
-        )
-    for keyword, count in ("edges", len(found.costs)), ("terminals", len(found.terminals)):
+    terminals = len(found.terminals)
+    if found.has_prize_root:  # some files count the root, and some do not
+        terminals += found.declared.get("terminals") == terminals + 1
+    elif found.seconds and not found.has_prizes:
+        if "terminals" not in found.declared:
+            raise InputError(
+                f"{path}: TP lines may be pairs or prizes, and only the count tells which. Add a "
+                "line 'Terminals' that counts both ends of each pair, or each node with a prize."
+            )
+        if len(found.seconds) < terminals:
+            kinds = [entry in found.seconds for entry in range(terminals)]
+            line = found.terminal_lines[kinds.index(not kinds[0])]
+            raise InputError(
+                f"{path}, line {line}: terminals (T) and pairs (TP) are mixed. Keep one kind."
+            )
+        terminals *= 2
+    for keyword, count in ("edges", len(found.costs)), ("terminals", terminals):
         if found.declared.get(keyword, count) != count:
             raise InputError(
                 f"{path}: the file declares {found.declared[keyword]} {keyword} but lists "

@@ -15,19 +15,22 @@ from trunkline.read.maps.access import Access, Frontage
 from trunkline.read.maps.lines import Lines, shares
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.streets import junction_labels
+from trunkline.read.prices.tariff import Costs
+from trunkline.read.request import Reading, Request
 
 
 def connected(
-    network: Network,
-    geography: Geography,
+    reading: Reading,
+    request: Request,
     lines: Lines,
     frontage: Frontage,
     new: Newcomers,
     joining: Ints,
     access: Access,
-    rates: Rates,
 ) -> tuple[Network, Geography]:
     """`joining` are the newcomers that `access` is for. The others get no link."""
+    network, geography = reading.network, reading.geography
+    assert geography is not None
     owner, segments = _twins(network, lines, frontage, access)
     cut, points, _ = lines.cut(
         np.append(access.segment, segments), np.concatenate((access.foot, access.foot[owner]))
@@ -42,17 +45,10 @@ def connected(
     pieces = cut.split(node)
     whole, share = pieces.line, shares(pieces.line, pieces.length)
 
-    rent, buy = rates.prices(access.metres)
     labels = new.labels + _unused(new.labels, len(added))
-    keys = network.keys and [network.keys[link] for link in whole.tolist()] + [None] * len(joining)
-    grown = Network(
-        labels,
-        np.append(pieces.tail, node[points]),
-        np.append(pieces.head, joining + new.first).astype(np.int32),
-        np.append(network.rent[whole] * share, rent),
-        np.append(network.buy[whole] * share, buy),
-        keys,
-    )
+    ends = node[points], (joining + new.first).astype(np.int32)
+    connectors = _priced(reading, request, labels, *ends, access.metres)
+    grown = network.split(pieces.tail, pieces.head, whole, share).extended(connectors)
     doors = shapely.get_coordinates(shapely.centroid(new.shapes))
     doors[joining] = access.door
     start = pieces.bends.start
@@ -66,8 +62,33 @@ def connected(
     )
 
 
-def typical_rates(network: Network, length: Floats) -> Rates:
-    """The median prices of a metre of street, among those that are paid for."""
+def _priced(
+    reading: Reading,
+    request: Request,
+    labels: list[Hashable],
+    tail: Ints,
+    head: Ints,
+    metres: Floats,
+) -> Network:
+    assert reading.streets is not None and reading.geography is not None
+    tariff, (_, per_metre, by_length), notes = request.tariff, reading.streets, request.notes
+    costs = Costs(metres if by_length else metres * per_metre)
+    if tariff.catalogue and not by_length:
+        notes.append(f"Connectors cost as much as the median street: {per_metre:.6g} a metre.")
+    elif not by_length:
+        rent, buy = _typical_rates(reading.network, reading.geography.length)
+        rates = Rates(rent / tariff.annuity, buy)
+        costs = costs._replace(own=rates.prices(metres))
+        notes.append(
+            f"Connectors are priced like the median street: {rates.rent:.6g} a metre to rent, "
+            f"and {rates.buy:.6g} to buy."
+        )
+    digs = None if tariff.digging is None else tariff.digging.of_connectors(len(metres), notes)
+    return tariff.network(labels, tail, head, costs, digs)
+
+
+def _typical_rates(network: Network, length: Floats) -> Rates:
+    """The median prices of a metre of street, among those that are paid for, without digging."""
 
     def median(prices: Floats) -> float:
         paid = (prices > 0) & np.isfinite(prices) & (length > 0)
@@ -75,7 +96,8 @@ def typical_rates(network: Network, length: Floats) -> Rates:
             return float(np.median(prices[paid] / length[paid]))
         return math.inf if np.isinf(prices).any() else 0.0
 
-    rates = Rates(median(network.rent), median(network.buy))
+    dig = 0.0 if network.dig is None else np.where(np.isinf(network.dig), 0.0, network.dig)
+    rates = Rates(median(network.rent), median(network.buy - dig))
     return Rates(math.inf, 0.0) if min(rates) == math.inf else rates
 
 

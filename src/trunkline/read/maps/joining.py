@@ -1,6 +1,5 @@
 """Joins sites and sources that are given by position to a network."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +10,13 @@ from trunkline.base.errors import InputError, counted
 from trunkline.model.geography import Geography, SiteFeatures
 from trunkline.model.network import Network
 from trunkline.read.maps.access import REACH, Access, Frontage
-from trunkline.read.maps.connectors import connected, typical_rates
+from trunkline.read.maps.connectors import connected
 from trunkline.read.maps.distant import length, too_far
 from trunkline.read.maps.lines import Lines
 from trunkline.read.maps.nearest_nodes import at_nearest_nodes
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.plane import Plane, Shapes, reprojected_shapes
-from trunkline.read.request import Reading
+from trunkline.read.request import Reading, Request, Wanted
 from trunkline.read.spelling import Names
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places
@@ -26,18 +25,10 @@ _FRAGMENT = 0.1  # of the length of the largest network within a source's reach
 
 
 def joined(
-    reading: Reading,
-    demand: Demands | Traffic | Places,
-    sources: list[Hashable] | None,
-    spots: Places | None,
-    named: Places | None,
-    skip: bool,
-    notes: list[str],
-) -> tuple[Reading, Demands | Traffic, list[Hashable] | None]:
-    """The network with the places on it, and the demand and the sources by its labels.
-
-    `spots` are the positions of sources, and `named` those of places that the demand may name.
-    """
+    reading: Reading, wanted: Wanted, request: Request, skip: bool
+) -> tuple[Reading, Wanted]:
+    """The network with the places on it, and all that is wanted by its labels."""
+    (demand, sources, spots, offers), notes = wanted, request.notes
     network, geography = reading.network, reading.geography
     if geography is None or geography.crs is None:
         raise InputError(
@@ -46,36 +37,45 @@ def joined(
         )
     plane = Plane(geography.crs, geography.xy)
     if reading.streets is None:
-        return at_nearest_nodes(reading, geography, plane, demand, sources, spots, skip, notes)
+        return at_nearest_nodes(reading, geography, plane, wanted, skip, notes)
     new = Newcomers(network.labels, plane)
-    if named is not None:
-        new.add_named(named)
+    if request.nodes is not None:
+        new.add_named(request.nodes)
     if isinstance(demand, Places):
         nodes = new.add(demand, "site", notes)
         wkb = shapely.to_wkb(reprojected_shapes(demand.shapes, str(demand.crs), plane.crs))
         geography = replace(
             geography, sites=SiteFeatures(nodes, demand.weights, wkb, demand.columns)
         )
-        demand = Demands([new.labels[n] for n in nodes.tolist()], demand.weights, demand.place)
+        demand = Demands(new.labels_of(nodes), demand.weights, demand.place, demand.revenue)
     if spots is not None:
-        sources = [new.labels[node] for node in new.add(spots, "new", notes).tolist()]
+        sources = new.labels_of(new.add(spots, "new", notes))
+    if offers is not None and offers.places is not None:
+        labels = new.labels_of(new.add(offers.places, offers.noun, notes))
+        offers = offers._replace(labels=labels, places=None)
     names = Names(new.labels, reading.aliases)
     roots = np.unique(names.find(sources or [], lambda _: "`source`"))
-    ends = demand.ends if isinstance(demand, Traffic) else [(demand.labels, demand.place)]
-    sites = np.setdiff1d([names.find(*end)[demand.weights > 0] for end in ends], roots)
-
+    candidates = roots[:0] if offers is None else names.find(offers.labels, offers.place)
+    if offers is not None and offers.option == "sources":
+        roots = np.union1d(roots, candidates)
+    sites, needed = _site_nodes(demand, names)
+    sites, needed = np.setdiff1d(np.append(sites, candidates), roots), needed[: 0 if skip else None]
     survey = _Survey(network, geography, plane, reading.streets.level, new)
-    frontage, joining, access = survey.ways_in(roots, sites, skip, notes)
-    if (rates := reading.streets.per_metre) is None:
-        rates = typical_rates(network, geography.length)
-        notes.append(
-            f"Connectors are priced like the median street: {rates.rent:.6g} a metre to rent, "
-            f"and {rates.buy:.6g} to buy."
-        )
-    network, geography = connected(
-        network, geography, survey.lines, frontage, new, joining, access, rates
-    )
-    return replace(reading, network=network, geography=geography), demand, sources
+    frontage, joining, access = survey.ways_in(roots, sites, needed, candidates, notes)
+    reading = replace(reading, geography=geography)
+    network, geography = connected(reading, request, survey.lines, frontage, new, joining, access)
+    reading = replace(reading, network=network, geography=geography)
+    return reading, Wanted(demand, sources, None, offers)
+
+
+def _site_nodes(demand: Demands | Traffic, names: Names) -> tuple[Ints, Ints]:
+    """The nodes with demand, and those of them that must be served."""
+    if isinstance(demand, Traffic):
+        nodes = np.concatenate([names.find(*end)[demand.weights > 0] for end in demand.ends])
+        return nodes, nodes
+    nodes, counts = names.find(demand.labels, demand.place), demand.weights > 0
+    needed = counts if demand.revenue is None else counts & np.isnan(demand.revenue)
+    return nodes[counts], nodes[needed]
 
 
 class _Survey:
@@ -100,9 +100,12 @@ class _Survey:
         self._has_fragments = geography.osm_credit
 
     def ways_in(
-        self, roots: Ints, sites: Ints, skip: bool, notes: list[str]
+        self, roots: Ints, sites: Ints, needed: Ints, facilities: Ints, notes: list[str]
     ) -> tuple[Frontage, Ints, Access]:
-        """The newcomers among these nodes that get a connector, and where each connector runs."""
+        """The newcomers among these nodes that get a connector, and where each connector runs.
+
+        `needed` and `facilities` are those of the `sites` that may not be left without one.
+        """
         first, shapes = self._new.first, self._new.shapes
         sources, sites = roots[roots >= first] - first, sites[sites >= first] - first
         trunks = self._trunks(shapes[sources])
@@ -118,8 +121,10 @@ class _Survey:
                 fed, goal = self._part[[self._size.argmax()]], "street of the largest network"
             frontage = self._among(np.isin(self._part, fed))
         access = frontage.access(shapes[sites])
-        if not skip:
-            self._refuse_distant(sites, access.metres, frontage, goal, is_source=False)
+        for nodes, is_source in (facilities, True), (needed, False):
+            kept = np.isin(sites + first, nodes)
+            metres = access.metres[kept]
+            self._refuse_distant(sites[kept], metres, frontage, goal, is_source=is_source)
         near = access.metres <= REACH
         if frontage is not self._any:
             detour = access.metres - self._any.access(shapes[sites]).metres > 0.1

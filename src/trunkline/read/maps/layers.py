@@ -17,7 +17,7 @@ from trunkline.read.files.text import read_bytes, read_text
 from trunkline.read.maps.plane import Shapes, reprojected
 from trunkline.read.request import Request
 from trunkline.read.tables.origins import column_table, frame_columns, path_of, refuse_layer
-from trunkline.read.tables.positions import Places, sites_at
+from trunkline.read.tables.positions import Places, places_at
 from trunkline.read.tables.table import Table
 
 _WIDEST_GUESS = 3.0  # degrees; a drawing in metres is wider than this, and a town is not
@@ -28,7 +28,7 @@ class Kind(NamedTuple):
     """What a layer is wanted for."""
 
     role: str
-    option: str
+    option: str  # that names the layer, if any does
     shapes: str
     types: tuple[str, ...]  # parts of GDAL's names for the types that fit
 
@@ -47,11 +47,11 @@ class Layer(NamedTuple):
     hint: str  # names the file's layers of sites
 
 
-def layer_sites(origin: Any, name: str | None, request: Request) -> Places:
-    layer = read_layer(origin, name, SITES, request)
-    return sites_at(
-        layer.table, layer.shapes, layer.crs, layer.columns, request.demand_column, request.notes
-    )
+def layer_places(
+    origin: Any, name: str | None, kind: Kind, noun: str, request: Request
+) -> tuple[Places, Table]:
+    layer = read_layer(origin, name, kind, request)
+    return places_at(layer.table, layer.shapes, layer.crs, layer.columns, noun), layer.table
 
 
 def read_layer(origin: Any, name: str | None, kind: Kind, request: Request) -> Layer:
@@ -69,9 +69,9 @@ def read_layer(origin: Any, name: str | None, kind: Kind, request: Request) -> L
     fits = ~is_blank & ((shapely.get_dimensions(shapes) == 1) == (kind is STREETS))
     if not fits.any():
         raise InputError(f"{title}: there are no {kind.shapes}. Give a layer of {kind.role}.")
-    if kind is SITES and is_blank.any():
+    if kind is not STREETS and is_blank.any():
         raise InputError(
-            f"{title}, row {rows[int(is_blank.argmax())]}: the site has no position. Draw it, or "
+            f"{title}, row {rows[int(is_blank.argmax())]}: this has no position. Draw it, or "
             "remove the row, and check that the file is not cut off."
         )
     for dropped, what in (
@@ -176,12 +176,14 @@ def _chosen(path: Path, types: dict[str, str], name: str | None, kind: Kind) -> 
             )
         return name
     fitting = _fitting(types, kind)
+    if not kind.option:
+        fitting = [name for name in fitting if name.casefold() == kind.role] or fitting
     if not fitting:
         raise InputError(f"{path}: there are no {kind.shapes}. Give a layer of {kind.role}.")
     if len(fitting) > 1:
         raise InputError(
             f"{path}: the layers {listing(fitting, 30)} could each hold the {kind.role}. "
-            f"Choose one with `{kind.option}`."
+            + (f"Choose one with `{kind.option}`." if kind.option else f"Name it {kind.role!r}.")
         )
     return fitting[0]
 

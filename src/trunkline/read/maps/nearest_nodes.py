@@ -13,8 +13,8 @@ from trunkline.read.maps.access import REACH
 from trunkline.read.maps.distant import length, too_far
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.plane import Plane, Shapes
-from trunkline.read.request import Reading
-from trunkline.read.tables.demands import Demands, Traffic
+from trunkline.read.request import Reading, Wanted
+from trunkline.read.tables.demands import Demands
 from trunkline.read.tables.positions import Places
 
 
@@ -22,14 +22,12 @@ def at_nearest_nodes(
     reading: Reading,
     geography: Geography,
     plane: Plane,
-    demand: Demands | Traffic | Places,
-    sources: list[Hashable] | None,
-    spots: Places | None,
+    wanted: Wanted,
     skip: bool,
     notes: list[str],
-) -> tuple[Reading, Demands | Traffic, list[Hashable] | None]:
+) -> tuple[Reading, Wanted]:
     """A site that is too far from every node, and may be skipped, becomes a node with no link."""
-    network = reading.network
+    network, (demand, sources, spots, offers) = reading.network, wanted
     placed = indices(np.isfinite(geography.xy[:, 0]))
     flat = plane.flat(geography.xy[placed])
     tree, new = shapely.STRtree(shapely.points(flat)), Newcomers(network.labels, plane)
@@ -44,14 +42,17 @@ def at_nearest_nodes(
     def labels_at(places: Places, noun: str) -> list[Hashable]:
         shapes = plane.flat_shapes(places.shapes, str(places.crs))
         nodes, metres = nearest(shapes)
-        is_source, near = places is spots, metres <= limit
+        is_source, near = places is not demand, metres <= limit
         distant = indices(~near & ((places.weights > 0) | is_source))
         labels = [places.labels[row] for row in distant.tolist()]
-        if labels and (is_source or not skip):
+        refused = distant if is_source or not skip else distant[:0]
+        if places.revenue is not None:
+            refused = refused[np.isnan(places.revenue[refused])]
+        if len(refused):
             raise too_far(
-                places.place(distant[0]),
-                labels,
-                shapes[distant[:1]],
+                places.place(refused[0]),
+                [places.labels[row] for row in refused.tolist()],
+                shapes[refused[:1]],
                 plane,
                 lambda shapes: nearest(shapes)[1],
                 goal="node",
@@ -65,13 +66,17 @@ def at_nearest_nodes(
             f"Put {counted(int(near.sum()), noun)} at the nearest node, "
             f"at most {length(metres[near].max(initial=0))} away."
         )
-        return [new.labels[node] for node in nodes.tolist()]
+        return new.labels_of(nodes)
 
     if spots is not None:
         sources = labels_at(spots, "source")
     if isinstance(demand, Places):
-        demand = Demands(labels_at(demand, "site"), demand.weights, demand.place)
+        demand = Demands(labels_at(demand, "site"), demand.weights, demand.place, demand.revenue)
+    if offers is not None and offers.places is not None:
+        offers = offers._replace(labels=labels_at(offers.places, "candidate"), places=None)
     added = plane.back(shapely.get_coordinates(shapely.centroid(new.shapes)))
     geography = replace(geography, xy=np.concatenate((geography.xy, added)))
     network = replace(network, labels=new.labels)
-    return replace(reading, network=network, geography=geography), demand, sources
+    return replace(reading, network=network, geography=geography), Wanted(
+        demand, sources, None, offers
+    )

@@ -23,6 +23,9 @@ class Newcomers:
         places, row = self._origins[newcomer]
         return places.place(row)
 
+    def labels_of(self, nodes: Ints) -> list[Hashable]:
+        return [self.labels[node] for node in nodes.tolist()]
+
     def add_named(self, places: Places) -> None:
         """Other inputs refer to these by their labels, which therefore cannot change."""
         if places.crs is None:

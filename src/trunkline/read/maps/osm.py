@@ -15,7 +15,7 @@ from trunkline.read.maps.osm_file import Element, Extract, read_extract
 from trunkline.read.maps.plane import Plane
 from trunkline.read.maps.streets import Drawing, street_network
 from trunkline.read.request import Reading, Request
-from trunkline.read.tables.demands import demand_amounts
+from trunkline.read.tables.demands import demand_amounts, revenues
 from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.positions import Places
 from trunkline.read.tables.table import Table
@@ -62,7 +62,8 @@ def _drawing(path: Path, extract: Extract, request: Request) -> Drawing:
     xy = np.array([positions[node] for node in nodes_in_turn])
     plane = Plane(LON_LAT, xy)
     lines = Lines(plane, xy, plane.flat(xy), np.cumsum([0, *map(len, runs)]))
-    table, columns = _tags(path, extract.streets, _STREET_TAGS, request.cost_column, request)
+    asked = [request.cost_column, *request.tariff.attributes]
+    table, columns = _tags(path, extract.streets, _STREET_TAGS, asked, request)
     return Drawing(
         lines, spot.astype(np.int32), np.array(rows, np.int32), table, columns, True, ids
     )
@@ -80,7 +81,8 @@ def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
     buildings = [extract.buildings[row] for row in np.flatnonzero(kept).tolist()]
     if not buildings:
         return None
-    table, columns = _tags(path, buildings, _BUILDING_TAGS, request.demand_column, request)
+    asked = [request.demand_column, request.revenue_column]
+    table, columns = _tags(path, buildings, _BUILDING_TAGS, asked, request)
     weights, each = np.ones(len(buildings)), ", with a demand of 1 each"
     if (tag := request.demand_column) is not None:
         # Few buildings have any one tag, and the user cannot fill in the rest.
@@ -92,7 +94,8 @@ def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
         each = f", with a demand of 1 for the {lacking:,} without the tag {tag!r}" * bool(lacking)
     request.notes.append(f"The sites are the file's {counted(len(buildings), 'building')}{each}.")
     labels = [f"{building.kind}/{building.id}" for building in buildings]
-    return Places(labels, shapes[kept], LON_LAT, weights, table.row_place, columns)
+    revenue = revenues(table, request.revenue_column)
+    return Places(labels, shapes[kept], LON_LAT, weights, table.row_place, columns, revenue)
 
 
 def _outline(building: Element, extract: Extract) -> Any:
@@ -113,11 +116,16 @@ def _outline(building: Element, extract: Extract) -> Any:
 
 
 def _tags(
-    path: Path, elements: list[Element], tags: tuple[str, ...], asked: str | None, request: Request
+    path: Path,
+    elements: list[Element],
+    tags: tuple[str, ...],
+    asked: list[str | None],
+    request: Request,
 ) -> tuple[Table, Columns]:
     columns: Columns = {"osm_id": np.array([element.id for element in elements], np.int64)}
-    for tag in (*tags, *filter(None, [asked])):
+    for tag in dict.fromkeys((*tags, *filter(None, asked))):
         if any(values := [element.tags.get(tag) for element in elements]):
             columns[tag] = objects(values)
     rows = [f"{element.kind}/{element.id}" for element in elements]
-    return column_table(str(path), columns, rows, "element", request.decimal_mark), columns
+    table = column_table(str(path), columns, rows, "element", request.decimal_mark)
+    return replace(table, unused=tags), columns

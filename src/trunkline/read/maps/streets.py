@@ -9,14 +9,14 @@ import shapely
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, Longs
 from trunkline.base.errors import InputError, counted, quoted
 from trunkline.model.geography import Columns, Geography
-from trunkline.model.network import Network
 from trunkline.read.maps.layers import STREETS, read_layer
 from trunkline.read.maps.lines import Lines, Pieces, shares
 from trunkline.read.maps.plane import Plane
 from trunkline.read.maps.repairs import repaired
+from trunkline.read.prices.tariff import Costs
 from trunkline.read.request import Reading, Request, Streets
 from trunkline.read.tables.levels import on_the_level
-from trunkline.read.tables.links import link_prices
+from trunkline.read.tables.links import link_costs, own_prices
 from trunkline.read.tables.table import Table
 
 _OSM_COLUMNS = ("osm_id", "osmid", "@id")
@@ -68,7 +68,8 @@ def street_network(drawing: Drawing, request: Request, hint: str = "") -> Readin
         else drawing.ids[spot[points]].tolist()
     )
     row = drawing.row[pieces.line]
-    network = Network(labels, pieces.tail, pieces.head, *_prices(table, row, pieces, request))
+    costs, digs = _costs(table, row, pieces, request), request.tariff.digs(table, request.notes)
+    network = request.tariff.network(labels, pieces.tail, pieces.head, costs, digs and digs.of(row))
     geography = Geography(
         lines.plane.crs,
         lines.xy[points],
@@ -79,7 +80,8 @@ def street_network(drawing: Drawing, request: Request, hint: str = "") -> Readin
         drawing.columns,
         osm_credit=drawing.is_osm,
     )
-    streets = Streets(on_the_level(table)[row], None if request.cost_column else request.rates)
+    by_length = request.tariff.by_cost and request.cost_column is None
+    streets = Streets(on_the_level(table)[row], costs.per_metre(pieces.length), by_length)
     return Reading(str(table.path), network, geography, streets, hint=hint)
 
 
@@ -100,22 +102,24 @@ def _lines(shapes: Any) -> tuple[Floats, Longs, Ints]:
     return xy[moves], np.append(0, np.cumsum(np.bincount(line[moves]))), row[has_length]
 
 
-def _prices(table: Table, row: Ints, pieces: Pieces, request: Request) -> tuple[Floats, Floats]:
+def _costs(table: Table, row: Ints, pieces: Pieces, request: Request) -> Costs:
     """A feature's own prices are for the whole of it, so its pieces share them by length."""
-    if request.rates is not None and request.cost_column is None:
-        rent, buy = request.rates.prices(pieces.length)
-        if table.has(["rent"]) and table.has(["buy"]):
-            request.notes.append("Streets are priced by length, not by the columns rent and buy.")
-    else:
-        share = shares(row, pieces.length)
-        rent, buy = (p[row] * share for p in link_prices(table, request.rates, request.cost_column))
+    tariff, share = request.tariff, shares(row, pieces.length)
+    length, own, owned = pieces.length, None, None
+    if request.cost_column is not None:
+        whole, own, _ = link_costs(table, tariff, request.cost_column)
+        length = length if whole is None else whole[row] * share
+    elif not tariff.by_cost:
+        own = own_prices(table)
+    elif table.has(["rent"]) and table.has(["buy"]):
+        request.notes.append("Streets are priced by length, not by the columns rent and buy.")
     if (column := table.find(["owned"])) is not None:
         owned = _flags(table, column)
-        buy[owned[row]] = 0.0
         request.notes.append(
             f"Took {counted(int(owned.sum()), 'street')} as already owned, by the column 'owned'."
         )
-    return rent, buy
+    own = own and (own[0][row] * share, own[1][row] * share)
+    return Costs(length, own, None if owned is None else owned[row])
 
 
 def _flags(table: Table, column: int) -> Bools:

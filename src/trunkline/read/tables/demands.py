@@ -8,7 +8,9 @@ import numpy as np
 from trunkline.base.arrays import Floats
 from trunkline.base.errors import Place
 from trunkline.model.amounts import checked_demands
+from trunkline.model.geography import Columns
 from trunkline.read.tables.links import LINK_ENDS
+from trunkline.read.tables.origins import table_columns
 from trunkline.read.tables.table import Table
 
 DEMAND = ("demand", "weight")
@@ -22,6 +24,8 @@ class Demands(NamedTuple):
     labels: Sequence[Hashable]
     weights: Floats
     place: Place
+    revenue: Floats | None = None  # NaN where a site must be served
+    columns: Columns | None = None  # the table's others, such as an address
 
 
 class Traffic(NamedTuple):
@@ -31,10 +35,13 @@ class Traffic(NamedTuple):
     weights: Floats
 
 
-def table_demands(table: Table, demand_column: str | None) -> Demands:
-    """A table with no column but the nodes gives each a demand of 1."""
-    node = table.column(NODE)
-    return Demands(table.labels(node), _amounts(table, 1, demand_column), table.place(node))
+def table_demands(table: Table, demand_column: str | None, revenue_column: str | None) -> Demands:
+    """A table with no columns but the nodes and their revenue gives each a demand of 1."""
+    node, revenue = table.column(NODE), revenues(table, revenue_column)
+    is_apart = revenue_column is not None and not table.has(DEMAND)
+    weights = _amounts(table, 1 + is_apart, demand_column)
+    columns = table_columns(table, without=[node]) if len(table.header) > 2 else None
+    return Demands(table.labels(node), weights, table.place(node), revenue, columns)
 
 
 def table_pairs(table: Table, demand_column: str | None) -> Traffic:
@@ -49,6 +56,18 @@ def demand_amounts(table: Table, demand_column: str | None) -> Floats:
     names = [demand_column] if demand_column else DEMAND
     column = table.column(names, "Name the right one with `demand_column`.")
     return checked_demands(table.numbers(column)[0], table.place(column))
+
+
+def revenues(table: Table, revenue_column: str | None) -> Floats | None:
+    if revenue_column is None:
+        return None
+    column = table.column([revenue_column], "Name the right one with `revenue_column`.")
+    return checked_revenues(table.numbers(column, gaps=[column])[0], table.place(column))
+
+
+def checked_revenues(revenue: Floats, place: Place) -> Floats:
+    checked_demands(np.where(np.isnan(revenue), 0.0, revenue), place)
+    return revenue + 0.0
 
 
 def _amounts(table: Table, label_columns: int, demand_column: str | None) -> Floats:

@@ -6,8 +6,9 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.errors import InputError, listing
-from trunkline.model.amounts import Rates, checked_prices
+from trunkline.model.amounts import checked_prices
 from trunkline.model.labels import number_nodes
+from trunkline.read.prices.tariff import Costs, Tariff
 from trunkline.read.spelling import warn_of_lookalikes
 from trunkline.read.tables.table import Table
 
@@ -18,7 +19,7 @@ LINK_ENDS = _FROM, _TO
 
 GIVE_RATES = (
     "Give `M`, the price of buying a link over that of renting it for one unit of demand, "
-    "or give `rent_price` and `buy_price`."
+    "or give `rent_price` and `buy_price`, or a `catalogue`."
 )
 
 
@@ -35,25 +36,36 @@ def link_ends(table: Table) -> tuple[list[Hashable], Ints, Ints]:
     return labels, tail, head
 
 
-def link_prices(
+def link_costs(
     table: Table,
-    rates: Rates | None,
+    tariff: Tariff,
     cost_column: str | None,
     measure: Callable[[], Floats] | None = None,
-) -> tuple[Floats, Floats]:
-    """Each link's rent and buy price. `measure` gives the lengths, where no column has a cost."""
+) -> Costs:
+    """`measure` gives the lengths, where no column has a cost."""
     rent, buy = table.find(["rent"]), table.find(["buy"])
-    if rates is not None:
+    has_own = rent is not None and buy is not None
+
+    def lengths(remedy: str) -> Floats:
         names = [cost_column] if cost_column else _COST
         if measure is not None and cost_column in (None, "length") and not table.has(names):
-            return rates.prices(measure())
-        remedy = "Name the right one with `cost_column`."
-        if rent is not None and buy is not None:
-            remedy = "To use its own prices, leave out `M`, `rent_price` and `buy_price`."
+            return measure()
         cost = table.column(names, remedy)
-        return rates.prices(checked_prices(table.numbers(cost)[0], table.place(cost)))
-    if cost_column is not None:
+        return checked_prices(table.numbers(cost)[0], table.place(cost))
+
+    if tariff.by_cost:
+        given = "`catalogue`" if tariff.catalogue else "`M`, `rent_price` and `buy_price`"
+        own_remedy = f"To use its own prices, leave out {given}."
+        return Costs(lengths(own_remedy if has_own else "Name the right one with `cost_column`."))
+    if cost_column is not None and not (has_own and tariff.digging):
         raise InputError(f"`cost_column` gives each link one cost, not two prices. {GIVE_RATES}")
+    own = own_prices(table)
+    remedy = "Digging is priced by length: name the column of lengths with `cost_column`."
+    return Costs(lengths(remedy) if tariff.digging else None, own)
+
+
+def own_prices(table: Table) -> tuple[Floats, Floats]:
+    rent, buy = table.find(["rent"]), table.find(["buy"])
     if rent is None or buy is None:
         raise InputError(
             f"{table.path}: the columns {listing(table.header, 20) or '(none)'} do not include "

@@ -1,4 +1,4 @@
-"""Opens a table, whether it is a text file, a workbook or a DataFrame."""
+"""Opens a table, whether it is a text file, a workbook, a DataFrame or plain values."""
 
 import os
 from collections.abc import Collection, Sequence
@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from trunkline.base.errors import InputError, quoted
 from trunkline.model.geography import Columns, column_of, objects
 from trunkline.read.files.text import read_text
+from trunkline.read.tables.plain import is_plain, plain_table
 from trunkline.read.tables.table import Names, Table, parse_table
 from trunkline.read.tables.workbook import is_workbook, read_sheet
 
@@ -33,6 +34,8 @@ def open_table(
         refuse_layer(path or f"`{role}`", "layer" if role == "links" else "demand_layer")
     elif path is not None:
         table = parse_table(path, read_text(path, labels), required, example)
+    elif is_plain(origin) and not is_frame(origin) and not hasattr(origin, "is_multigraph"):
+        table = plain_table(origin, f"`{role}`", required, example, labels)
     else:
         table = _frame_table(origin, role)
     return replace(table, decimal_mark=mark)
@@ -41,8 +44,8 @@ def open_table(
 def _frame_table(frame: Any, role: str) -> Table:
     if not is_frame(frame):
         raise InputError(
-            f"`{'network' if role == 'links' else role}` must be a file's path or a DataFrame, "
-            f"not a {type(frame).__name__}."
+            f"`{'network' if role == 'links' else role}` must be a file's path, a DataFrame or "
+            f"a list of rows, not a {type(frame).__name__}."
         )
     rows = list(map(quoted, frame.index.tolist()))
     return column_table(f"The DataFrame of {role}", frame_columns(frame), rows)

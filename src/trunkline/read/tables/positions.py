@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, Place, counted, listing, quoted
 from trunkline.model.geography import LON_LAT, Columns, off_the_globe
-from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts
+from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts, revenues
 from trunkline.read.tables.origins import open_table, table_columns
 from trunkline.read.tables.table import Table, plain_title
 
@@ -30,6 +30,7 @@ class Places:
     weights: Floats
     place: Place
     columns: Columns = field(default_factory=dict)
+    revenue: Floats | None = None  # NaN where a site must be served
 
 
 def read_nodes(origin: Any, mark: str | None = None, sources: Sequence[Hashable] = ()) -> Places:
@@ -53,29 +54,40 @@ def read_nodes(origin: Any, mark: str | None = None, sources: Sequence[Hashable]
     )
 
 
-def table_sites(table: Table, demand_column: str | None, notes: list[str]) -> Places:
-    return sites_at(table, _lon_lat(table), LON_LAT, table_columns(table), demand_column, notes)
+def position_titles() -> tuple[str, ...]:
+    return *LON, *LAT
 
 
-def sites_at(
+def table_places(table: Table, noun: str) -> Places:
+    return places_at(table, _lon_lat(table), LON_LAT, table_columns(table), noun)
+
+
+def places_at(
+    table: Table, shapes: NDArray[Any], crs: str | None, columns: Columns, noun: str
+) -> Places:
+    """The rows as places with no demand. Those with no names are numbered after the `noun`."""
+    labels = _labels(table, noun)
+    return Places(labels, shapes, crs, np.zeros(len(shapes)), table.row_place, columns)
+
+
+def as_sites(
+    places: Places,
     table: Table,
-    shapes: NDArray[Any],
-    crs: str | None,
-    columns: Columns,
     demand_column: str | None,
+    revenue_column: str | None,
     notes: list[str],
 ) -> Places:
     if demand_column is not None or table.has(DEMAND):
         weights = demand_amounts(table, demand_column)
     else:
-        weights = np.ones(len(shapes))
-        names = [name for name in table.header if name.casefold() not in (*LON, *LAT)]
+        weights = np.ones(len(table.rows))
+        names = [name for name in table.header if name.casefold() not in position_titles()]
         others = f" The other columns are {listing(names)}." if names else ""
         notes.append(
-            f"Gave {counted(len(shapes), 'site')} a demand of 1 each, "
+            f"Gave {counted(len(weights), 'site')} a demand of 1 each, "
             f"as there is no column 'demand'.{others}"
         )
-    return Places(_site_labels(table), shapes, crs, weights, table.row_place, columns)
+    return replace(places, weights=weights, revenue=revenues(table, revenue_column))
 
 
 def source_places(source_at: Any) -> Places:
@@ -103,7 +115,7 @@ def _position(entry: Any) -> tuple[float, float] | None:
     return (lon, lat) if math.isfinite(lon + lat) else None
 
 
-def _site_labels(table: Table) -> Sequence[Hashable]:
+def _labels(table: Table, noun: str) -> Sequence[Hashable]:
     """The first column of names that tells all rows apart, or else the rows' numbers."""
     for name in _SITE_NAMES:
         for column, title in enumerate(table.header):
@@ -113,7 +125,7 @@ def _site_labels(table: Table) -> Sequence[Hashable]:
                 plain = all(isinstance(cell, str | int | float) for cell in cells)
                 if plain and len(set(map(str, cells))) == len(set(cells)) == len(cells):
                     return table.labels(column)
-    return [f"site {row + 1}" for row in range(len(table.rows))]
+    return [f"{noun} {row + 1}" for row in range(len(table.rows))]
 
 
 def _lon_lat(table: Table) -> Floats:

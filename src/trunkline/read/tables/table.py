@@ -2,8 +2,9 @@
 
 import csv
 import io
+import math
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -41,6 +42,7 @@ class Table:
     keeps_types: bool = False  # whether labels are the caller's own objects, as in a DataFrame
     decimal_mark: str | None = None  # for numbers that fit either mark
     overlong: Sequence[int] = ()  # the rows that have more commas than the header
+    unused: Sequence[str] = ()  # columns that its format knows, but that no row has
 
     def has(self, names: Names) -> bool:
         return bool(_matches(self.header, names))
@@ -82,10 +84,22 @@ class Table:
     def labels(self, column: int) -> list[Hashable]:
         return self._filled(column) if self.keeps_types else list(self.texts(column))
 
-    def numbers(self, *columns: int, degrees: bool = False) -> list[Floats]:
-        """Columns are read together, as one may show which decimal mark the other has."""
+    def numbers(
+        self, *columns: int, degrees: bool = False, gaps: Collection[int | None] = ()
+    ) -> list[Floats]:
+        """Columns are read together, as one may show which decimal mark the other has.
+
+        In the columns listed as `gaps`, an empty cell is NaN.
+        """
+        if not columns:
+            return []
         self._warn_of_split_numbers(columns)
-        cells = [cell for column in columns for cell in self._filled(column)]
+        cells: list[Any] = []
+        for column in columns:
+            if column in gaps:
+                cells += [math.nan if cell is None else cell for cell in self.cells(column)]
+            else:
+                cells += self._filled(column)
         written = [at for at, cell in enumerate(cells) if not _is_number(cell)]
 
         def place(position: int) -> str:
@@ -98,6 +112,19 @@ class Table:
             texts, place, self.delimiter == ",", self.decimal_mark, degrees
         )
         return np.split(numbers.astype(np.float64), len(columns))
+
+    def check_distinct(self, names: Sequence[str], place: Place, remedy: str) -> None:
+        first: dict[str, int] = {}
+        for row, name in enumerate(names):
+            if (seen := first.setdefault(name, row)) != row:
+                raise InputError(
+                    f"{place(row)}: {quoted(name)} is also the name in {self.row_word} "
+                    f"{self.row_numbers[seen]}. {remedy}"
+                )
+
+    def warn_if_empty(self, things: str) -> None:
+        if not self.rows:
+            warn(f"{self.path}: there are no {things} below the header. Check that it is whole.")
 
     def _warn_of_split_numbers(self, columns: Sequence[int]) -> None:
         """An unquoted 1,5 spills into the next column, which goes unseen if the last is empty."""

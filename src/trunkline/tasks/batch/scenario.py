@@ -8,6 +8,7 @@ from typing import NamedTuple
 import trunkline
 from trunkline.base.errors import InputError
 from trunkline.options.methods import MethodOptions
+from trunkline.options.option import options_of
 from trunkline.options.problem import ProblemOptions
 
 PLAN_FILE = "plan.json"
@@ -15,6 +16,14 @@ PLAN_FILE = "plan.json"
 _SIDE_FILES = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".gpkg": (".gpkg-wal",),  # has the latest edits while a GIS holds the file open
+}
+# Stored fingerprints list these even at their defaults. Any other option counts only where it is
+# given, so that adding one does not make finished scenarios look changed.
+_ALWAYS_STATED = {
+    *("network", "demands", "pairs", "source", "source_at", "any_source", "M", "rent_price"),
+    *("buy_price", "cost_column", "demand_column", "layer", "demand_layer", "nodes"),
+    *("decimal_mark", "skip_unreachable", "method", "q", "samples", "steiner", "component_size"),
+    *("independence", "time_limit", "gap", "seed", "threads"),
 }
 
 
@@ -34,7 +43,12 @@ class Parcel(NamedTuple):
     def fingerprint(self) -> str:
         """Changes with all that a result depends on, but not with where the files are kept."""
         scenario = self.scenario
-        facts = {**vars(scenario.inputs), **vars(scenario.options), "threads": None}
+        declared = options_of(ProblemOptions) | options_of(MethodOptions)
+        facts = {
+            name: None if name == "threads" else value
+            for name, value in (vars(scenario.inputs) | vars(scenario.options)).items()
+            if name in _ALWAYS_STATED or value != declared[name].default
+        }
         for option, files in self.contents.items():
             facts[option] = {name: digest(data) for name, data in files.items()}
         everything = [trunkline.__version__, scenario.name, facts, sorted(scenario.outputs)]

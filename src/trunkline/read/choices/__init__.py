@@ -1,0 +1,1 @@
+"""What a plan may choose: optional sites, candidate sources and facilities."""
