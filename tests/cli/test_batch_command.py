@@ -43,6 +43,12 @@ def test_a_row_gives_what_solve_gives():
     assert (summary("name"), summary("gap")) == (["Zürich"], [""])
 
 
+def test_a_folder_that_the_first_release_filled_is_still_finished():
+    shutil.copytree(ROOT / "tests" / "stored_batch", ".", dirs_exist_ok=True)
+    assert batch().exit_code == 0
+    assert (summary("run"), summary("objective")) == (["unchanged"], summary("cost"))
+
+
 def test_files_are_found_from_the_tables_folder(tmp_path, monkeypatch):
     write_table(r"a,.\links.csv,demands.csv,hub,4")
     monkeypatch.chdir(tmp_path.parent)

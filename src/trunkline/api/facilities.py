@@ -12,7 +12,8 @@ class Facilities:
     """What `locate_facilities` returns. Nodes appear under the caller's labels.
 
     `tree` joins the `open` facilities, and lists its links as `Plan.bought` does. `assignment`
-    maps each site to a nearest open facility. `plan` has the cost, the bound and the routes.
+    maps each site that is served to a nearest open facility. `plan` has the cost, the bound and
+    the routes.
     """
 
     open: tuple[Hashable, ...]

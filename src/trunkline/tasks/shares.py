@@ -47,11 +47,17 @@ def shares(
         time_limit: Seconds for the plan, which sets the bills. The shares do not depend on it.
 
     Raises:
-        InputError: The problem has no given source, `buy / rent` differs by link, or a bid is
-            missing or unusable.
+        InputError: The problem has no given source, `buy / rent` differs by link, it has a
+            catalogue, dig prices or a choice, or a bid is missing or unusable.
     """
     data, options = data_of(problem), checked(MethodOptions(seed=seed, time_limit=time_limit))
     samples = checked(ShareOptions(samples=samples)).samples
+    if data.format != 1:
+        raise InputError(
+            "Shares are for rent and buy prices, with every site served from a given source. Leave "
+            "out the catalogue, dig prices, years and choices, and give `M`; to choose sites, give "
+            "`bids`. To plan with those options, call solve."
+        )
     network, sites = data.network, sites_of(data)
     uniform = uniform_view(instance_of(data))
     if not uniform.exact:

@@ -82,7 +82,7 @@ def test_a_file_cut_off_anywhere_is_refused(read):
         ("T 4", "TP 4 1", "line 13: terminals .T. and pairs .TP. are mixed"),
         ("E 3 4 2", "E 3 4 1e999", "line 6: '1e999' is too large"),
         ("Edges 3", "Edges 3\nHopLimit 2", "line 4: hop limits and obstacles are not supported"),
-        ("T 4", "RootP 4", "line 13: prizes and groups are not supported"),
+        ("T 4", "TG 4", "line 13: groups are not supported"),
         ("Terminals 3\nT 2\nT 1\nT 4", "TP 1 3", "may be pairs or prizes"),
         ("EOF", "EOF\n" + STP, "line 17: this is a second section 'graph'"),
         ("T 4\nEND", "END\nT 4", "line 14: this line is outside any section"),
@@ -93,14 +93,47 @@ def test_faults_are_named_with_their_line(read, old, new, message):
         read(STP.replace(old, new))
 
 
-def test_pairs_are_read_and_prizes_refused(read):
+def test_pairs_are_read(read):
     forest = STP.replace("Terminals 3\nT 2\nT 1\nT 4", "Terminals 4\nTP 1 2\nTP 4 3")
     plan = solve(read(forest), method="boosted", samples=20)
     assert (plan.cost, plan.route(3, 4)) == (7, [3, 4])
     with pytest.raises(InputError, match="lists pairs, which have no source"):
         read(forest, source=1)
-    with pytest.raises(InputError, match="prizes are not supported"):
-        read(forest.replace("Terminals 4", "Terminals 2"))
+
+
+def with_terminals(lines):
+    return STP.replace("Terminals 3\nT 2\nT 1\nT 4", lines)
+
+
+def test_prizes_with_no_root_may_be_collected_anywhere(read):
+    problem = read(with_terminals("Terminals 2\nTP 1 2\nTP\t4\t\t0"))._data
+    sites = problem.demand
+    assert (problem.format, sites.any_source, sites.weights.tolist()) == (2, True, [1, 1])
+    assert (problem.network.labels_of(sites.nodes), sites.choices.revenue.tolist()) == (
+        [1, 4],
+        [2, 0],
+    )
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_root_for_prizes_may_be_counted_or_not(read, count):
+    problem = read(with_terminals(f"Terminals {count}\nRootP 3\nTP 1 2.5\nT 4"))._data
+    assert problem.network.labels_of(problem.demand.sources) == [3]
+    assert str(problem.demand.choices.revenue.tolist()) == "[2.5, nan]"
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("Terminals 1\nTP 1 -2", "line 11: -2 is negative"),
+        ("Terminals 1\nTP 1 much", "line 11: 'much' is not a number"),
+        ("Terminals 5\nRootP 3\nTP 1 2", "declares 5 terminals but lists 1"),
+        ("Terminals 2\nTP 1 2.5", "line 11: expected a whole number"),
+    ],
+)
+def test_faulty_prizes_are_named(read, lines, message):
+    with pytest.raises(InputError, match=message):
+        read(with_terminals(lines))
 
 
 def test_with_any_source_every_terminal_is_a_site(read):

@@ -72,7 +72,7 @@ class _Contents:
     @property
     def has_prizes(self) -> bool:
         """Only the count tells a prize from the other end of a pair, which counts too."""
-        is_counted = self.declared.get("terminals") == len(self.terminals)
+        is_counted = self.declared.get("terminals") == len(self.terminals) == len(self.seconds)
         return bool(self.seconds) and (self.has_prize_root or is_counted)
 
 

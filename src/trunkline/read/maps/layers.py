@@ -70,8 +70,9 @@ def read_layer(origin: Any, name: str | None, kind: Kind, request: Request) -> L
     if not fits.any():
         raise InputError(f"{title}: there are no {kind.shapes}. Give a layer of {kind.role}.")
     if kind is not STREETS and is_blank.any():
+        noun = "site" if kind is SITES else "candidate"
         raise InputError(
-            f"{title}, row {rows[int(is_blank.argmax())]}: this has no position. Draw it, or "
+            f"{title}, row {rows[int(is_blank.argmax())]}: the {noun} has no position. Draw it, or "
             "remove the row, and check that the file is not cut off."
         )
     for dropped, what in (

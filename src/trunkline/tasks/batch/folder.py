@@ -45,7 +45,9 @@ class Folder:
         record = _record(home)
         with suppress(KeyError, TypeError):
             if record["fingerprint"] == fingerprint and _intact(home) == set(record["files"]):
-                figures = {figure: record["figures"][figure] for figure in FIGURES}
+                # An older record has neither, as its plan served every site.
+                saved = {"revenue": 0.0, "objective": record["figures"]["cost"]} | record["figures"]
+                figures = {figure: saved[figure] for figure in FIGURES}
                 if figures["status"] != "interrupted":
                     return Solved(figures, record["warnings"], {})
         return None

@@ -19,7 +19,10 @@ from trunkline.report.summary import left_out
 from trunkline.tasks.batch.scenario import Parcel
 from trunkline.tasks.solve import solved
 
-FIGURES = ("status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap", "seconds")
+FIGURES = (
+    *("status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap", "seconds"),
+    *("revenue", "objective"),
+)
 
 # A worker may have many threads, but warning filters and Matplotlib serve the whole process.
 _ONE_AT_A_TIME = threading.Lock()
