@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from trunkline.tasks.facilities import locate_facilities as locate_facilities
     from trunkline.tasks.shares import shares as shares
     from trunkline.tasks.solve import solve as solve
-    from trunkline.tasks.sweep.ratios import sweep as sweep
+    from trunkline.tasks.sweep.run import sweep as sweep
     from trunkline.tasks.verify.faults import verify as verify
 
 __version__ = "0.1.0"
@@ -39,7 +39,7 @@ _NAMES_IN = {
     "tasks.facilities": ["locate_facilities"],
     "tasks.shares": ["shares"],
     "tasks.solve": ["solve"],
-    "tasks.sweep.ratios": ["sweep"],
+    "tasks.sweep.run": ["sweep"],
     "tasks.verify.faults": ["verify"],
 }
 _HOMES = {name: module for module, names in _NAMES_IN.items() for name in names}

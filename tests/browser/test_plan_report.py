@@ -105,7 +105,7 @@ def test_the_map_pans_and_zooms_and_its_scale_stays_true(report):
 
 def test_the_table_and_the_search_lead_to_the_map(report):
     page = report(solved(village()))
-    page.click("#costliest button >> nth=0")
+    page.click("#streets button >> nth=0")
     assert page.inner_text("#panel h3") == "High <b>Street</b>"
     assert facts(page, "#panel")["Cost"] == "900"
     page.fill("#find", "SCHO")

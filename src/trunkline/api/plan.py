@@ -9,6 +9,7 @@ from typing import Any
 from trunkline.api.problem import Problem, data_of
 from trunkline.base.errors import InputError, quoted
 from trunkline.model.plan import Parents, PlanData, upstream_of
+from trunkline.options.tasks import checked_currency
 from trunkline.read.plan import plan_from_file
 from trunkline.report.graphs import plan_graph
 from trunkline.report.layers.frames import plan_layer
@@ -42,9 +43,9 @@ class Plan(PlanData):
                 nodes.append(previous)
         return nodes[::-1]
 
-    def summary(self) -> str:
-        """The costs, the savings and what is proved, in words."""
-        return summarize(self)
+    def summary(self, *, title: str = "", currency: str = "") -> str:
+        """The costs, the savings and what is proved, in words. `currency` is a sign such as "€"."""
+        return summarize(self, title, checked_currency(currency))
 
     def to_dict(self) -> dict[str, Any]:
         """The plan in the JSON format: plain values only, with `None` for what is not known."""

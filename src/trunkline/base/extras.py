@@ -16,6 +16,7 @@ _EXTRA_OF = {
     "pyproj": "maps",
     "python_calamine": "excel",
     "shapely": "maps",
+    "xlsxwriter": "excel",
 }
 
 

@@ -13,10 +13,21 @@ from trunkline.cli.terminal import INTERRUPTED, note, reporting, show, showing_o
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import checked
 from trunkline.options.problem import ProblemOptions
-from trunkline.options.tasks import ClusterOptions, OutputOptions, SweepOptions
-from trunkline.report.numbers import aligned, cost_cell, gap_cell
+from trunkline.options.tasks import (
+    SWEPT,
+    ClusterOptions,
+    OutputOptions,
+    SweepOptions,
+    checked_currency,
+)
 
 _STEERING = "method", "time_limit", "gap", "seed", "threads"
+_REPLACED = {
+    "ratios": ["M", "buy_price"],
+    "buy_prices": ["M", "buy_price"],
+    "revenues": ["revenue", "revenue_column"],
+    "coverages": ["coverage"],
+}
 
 
 def sweep_command(
@@ -26,32 +37,41 @@ def sweep_command(
     cluster: ClusterOptions,
     shown: OutputOptions,
 ) -> None:
-    """Plan a network at several ratios of buying to renting."""
+    """Plan a network at several prices, revenues or coverages."""
     from trunkline.api.problem import data_of
     from trunkline.report.files import check_coordinates, check_output, title_of
     from trunkline.report.summary import left_out
     from trunkline.report.sweep_files import SWEEP_FORMATS, sweep_json, write_sweep_outputs
+    from trunkline.report.sweep_summary import summarize_sweep
 
-    outputs, ended = shown.output, list[float]()
+    outputs, ended, title = shown.output, list[float](), shown.title or ""
     with reporting() as status:
-        values = checked(SweepOptions(map(_number, swept.ratios.split(",")))).ratios
+        keyword, listed = swept.chosen()
+        cells = [_number(keyword, cell) for cell in listed.split(",")]
+        _, values = checked(SweepOptions(**{keyword: cells})).chosen()
+        currency = checked_currency(shown.currency or "")
         for path in outputs:
             check_output(path, inputs.files.values(), SWEEP_FORMATS)
-        problem = _read(inputs)
+        problem = _read(inputs, keyword, values)
         check_coordinates(outputs, data_of(problem))
 
-        def count(ratio: float) -> None:
-            ended.append(ratio)
-            status.begin(f"Solved {len(ended)} of {counted(len(set(values)), 'ratio')}")
+        def count(value: float) -> None:
+            ended.append(value)
+            status.begin(f"Solved {len(ended)} of {counted(len(set(values)), SWEPT[keyword].noun)}")
 
         status.begin("Solving")
         with noting_ctrl_c(status.stopping) as pressed:
-            steering = {name: getattr(options, name) for name in _STEERING}
-            plans = trunkline.sweep(problem, values, **steering, **vars(cluster), callback=count)
+            asked = {keyword: values, **{name: getattr(options, name) for name in _STEERING}}
+            plans = trunkline.sweep(problem, **asked, **vars(cluster), callback=count)
             status.begin("Writing")
-            text = sweep_json(values, plans) if shown.json else _table(values, plans)
+            text = (
+                sweep_json(values, plans)
+                if shown.json
+                else summarize_sweep(values, plans, title, currency)
+            )
             with showing_on_failure(text):
-                write_sweep_outputs(values, plans, outputs, title_of(inputs.network))
+                name = title or title_of(inputs.network)
+                write_sweep_outputs(values, plans, outputs, name, currency)
     show(text)
     if plans[0].skipped:
         note(f"warning: left out {left_out(plans[0])}.")
@@ -61,26 +81,34 @@ def sweep_command(
         raise Exit(INTERRUPTED)
 
 
-def _number(text: str) -> float:
+def _number(keyword: str, text: str) -> float | str:
+    if keyword == "coverages":
+        return text  # which may be a percentage
     try:
         return float(text)
     except ValueError:
         raise InputError(
-            f"`ratios` has {quoted(text)}, which is not a number. Write a list such as 2,5,12.5."
+            f"`{keyword}` has {quoted(text)}, which is not a number. Write a list such as 2,5,12.5."
         ) from None
 
 
-def _read(inputs: ProblemOptions) -> "trunkline.Problem":
-    """The sweep sets the buy prices, so any ratio will do for reading."""
+def _read(inputs: ProblemOptions, keyword: str, values: Sequence[float]) -> "trunkline.Problem":
+    """The sweep sets its own values, so any of them will do for reading."""
     from trunkline.read.formats import is_osm
     from trunkline.read.tables.links import GIVE_RATES
 
     read = partial(trunkline.read_problem, **vars(inputs))
-    for option in "M", "buy_price":
+    for option in _REPLACED[keyword]:
         if getattr(inputs, option) is not None:
-            warn(f"`ratios` takes the place of `{option}`.")
+            warn(f"`{keyword}` takes the place of `{option}`.")
+    if keyword == "revenues":
+        return read(revenue=max(values), revenue_column=None)
+    if keyword == "coverages":
+        return read(coverage=0.0)
+    if inputs.catalogue is not None:
+        return read()
     if inputs.rent_price is not None:
-        return read(M=None, buy_price=inputs.rent_price)
+        return read(M=None, buy_price=inputs.rent_price if keyword == "ratios" else max(values))
     if inputs.M is None and inputs.buy_price is None and not is_osm(inputs.network):
         try:
             return read()  # links may have prices of their own
@@ -88,13 +116,3 @@ def _read(inputs: ProblemOptions) -> "trunkline.Problem":
             if GIVE_RATES not in str(error):
                 raise
     return read(M=1.0, buy_price=None)
-
-
-def _table(ratios: Sequence[float], plans: "Sequence[trunkline.Plan]") -> str:
-    bought = [{link.index for link in plan.links if link.action == "buy"} for plan in plans]
-    rows = [["ratio", "cost", "buying", "renting", "links bought", "gap", "status"]]
-    for ratio, plan, links in zip(ratios, plans, bought, strict=True):
-        costs = map(cost_cell, (plan.cost, plan.buy_cost, plan.rent_cost))
-        rows.append([f"{ratio:.10g}", *costs, f"{len(links):,}", gap_cell(plan.gap), plan.status])
-    always = counted(len(set.intersection(*bought)), "link")
-    return f"{aligned(rows, [6])}\nBought at every ratio: {always}.\n"

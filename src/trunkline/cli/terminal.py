@@ -18,7 +18,13 @@ from trunkline.base.errors import InputError, InputWarning
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import flag_of, options_of
 from trunkline.options.problem import ProblemOptions
-from trunkline.options.tasks import ClusterOptions, ShareOptions, SweepOptions
+from trunkline.options.tasks import (
+    ClusterOptions,
+    OutputOptions,
+    ShareOptions,
+    SweepOptions,
+    WatchOptions,
+)
 from trunkline.report.numbers import amount, gap_percent
 
 if TYPE_CHECKING:
@@ -27,7 +33,15 @@ if TYPE_CHECKING:
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_GROUPS = ProblemOptions, MethodOptions, SweepOptions, ShareOptions, ClusterOptions
+_GROUPS = (
+    ProblemOptions,
+    MethodOptions,
+    SweepOptions,
+    ShareOptions,
+    ClusterOptions,
+    OutputOptions,
+    WatchOptions,
+)
 _FLAGS = {
     f"`{keyword}`": flag_of(keyword)
     for group in _GROUPS
@@ -43,7 +57,8 @@ class Status:
         self._remark = ""
         self.begin("Reading")
 
-    def begin(self, activity: str) -> None:
+    def begin(self, activity: str, measure: str = "cost") -> None:
+        self._measure = measure
         self._activity, self._start = activity, time.perf_counter()
         self._progress: Progress | None = None
 
@@ -56,7 +71,7 @@ class Status:
     def __str__(self) -> str:
         line = f"{self._activity} {time.perf_counter() - self._start:.1f} s"
         if best := self._progress:
-            line += f"   cost {amount(best.cost)}   bound {amount(best.lower_bound)}"
+            line += f"   {self._measure} {amount(best.cost)}   bound {amount(best.lower_bound)}"
             line += f"   gap {gap_percent(best.gap)}"
         return line + self._remark
 

@@ -24,7 +24,10 @@ def verify_command(
         status.begin("Checking")
         faults = trunkline.verify(problem, plan)
     if not faults:
-        show(f"The plan is valid: it serves all demand at a cost of {amount(plan.cost)}.\n")
+        served = f"all but {counted(len(plan.unserved), 'optional site')}"
+        served = served if plan.unserved else "all demand"
+        earned = f", and earns {amount(plan.revenue)}" if plan.revenue else ""
+        show(f"The plan is valid: it serves {served} at a cost of {amount(plan.cost)}{earned}.\n")
         return
     lines = [f"The plan has {counted(len(faults), 'fault')}:", *faults[:_MOST_FAULTS_SHOWN]]
     if len(faults) > _MOST_FAULTS_SHOWN:

@@ -89,6 +89,18 @@ def _reached(network: Network, sources: Ints, choices: Choices | None) -> tuple[
     return np.isin(part, part[sources]), "a source"
 
 
+def check_reachable_coverage(network: Network, sites: Sites) -> None:
+    """For sites whose coverage was raised after they were read."""
+    if (choices := sites.choices) is not None:
+        if sites.any_source:
+            most = np.bincount(network.parts()[sites.nodes], sites.weights).max(initial=0.0)
+        else:
+            most = math.fsum(
+                sites.weights[_reached(network, sites.sources, choices)[0][sites.nodes]]
+            )
+        _check_coverage(choices.coverage, float(most), choices.all_demand)
+
+
 def _check_coverage(coverage: float, reachable: float, total: float) -> None:
     if reachable < coverage * total * (1 - FITS):
         most = math.floor(reachable / total * 10_000 * (1 + FITS)) / 100

@@ -13,40 +13,51 @@ from trunkline.base.errors import InputError
 from trunkline.base.extras import require
 from trunkline.model.plan import PlanData
 from trunkline.model.problem import ProblemData
+from trunkline.options.tasks import checked_currency
 from trunkline.report.graphs import plan_graphml
 from trunkline.report.layers.files import plan_geojson, plan_geopackage
 from trunkline.report.layers.frames import geography_of
 from trunkline.report.page.plan import plan_page
 from trunkline.report.pictures.picture import plan_picture
 from trunkline.report.tables.plan import plan_csv, plan_json
+from trunkline.report.workbook.plan import plan_workbook
 
-_FORMATS: dict[str, Callable[[PlanData, str], str | bytes]] = {
-    ".json": lambda plan, _: plan_json(plan),
-    ".csv": lambda plan, _: plan_csv(plan),
+_FORMATS: dict[str, Callable[[PlanData, str, str], str | bytes]] = {
+    ".json": lambda plan, *_: plan_json(plan),
+    ".csv": lambda plan, *_: plan_csv(plan),
     ".html": plan_page,
-    ".gpkg": lambda plan, _: plan_geopackage(plan),
-    ".geojson": lambda plan, _: plan_geojson(plan),
-    ".graphml": lambda plan, _: plan_graphml(plan),
-    ".png": lambda plan, title: plan_picture(plan, "png", title),
-    ".svg": lambda plan, title: plan_picture(plan, "svg", title),
+    ".xlsx": plan_workbook,
+    ".gpkg": lambda plan, *_: plan_geopackage(plan),
+    ".geojson": lambda plan, *_: plan_geojson(plan),
+    ".graphml": lambda plan, *_: plan_graphml(plan),
+    ".png": lambda plan, title, currency: plan_picture(plan, "png", title, currency),
+    ".svg": lambda plan, title, currency: plan_picture(plan, "svg", title, currency),
 }
-_GIS = ("geopandas", "pyogrio")
-_LIBRARIES = {".gpkg": _GIS, ".geojson": _GIS, ".png": ["matplotlib"], ".svg": ["matplotlib"]}
+_GIS, _PLOT = ["geopandas", "pyogrio"], ["matplotlib"]
+_LIBRARIES = {
+    ".gpkg": _GIS,
+    ".geojson": _GIS,
+    ".png": _PLOT,
+    ".svg": _PLOT,
+    ".xlsx": ["xlsxwriter"],
+}
 
 
-def write_plan(plan: PlanData, path: str | os.PathLike[str], *, title: str = "") -> None:
+def write_plan(
+    plan: PlanData, path: str | os.PathLike[str], *, title: str = "", currency: str = ""
+) -> None:
     """Save a plan in the format that the extension names, replacing the file in one step.
 
     `.json` is the whole plan, which `read_plan` loads, and `.csv` and `.graphml` hold its links.
-    `.gpkg` and `.geojson` are map layers. `.html` is a report, and `.png` and `.svg` are pictures:
-    these three show the `title`.
+    `.gpkg` and `.geojson` are map layers. `.html` is a report, `.xlsx` a bill of quantities, and
+    `.png` and `.svg` are pictures: these four show the `title` and the `currency`.
 
     Raises:
         InputError: The extension is unknown, the format needs an extra or coordinates that are
             missing, or the file cannot be written.
     """
     check_output(Path(path))
-    write_outputs(plan, [Path(path)], title)
+    write_outputs(plan, [Path(path)], title, checked_currency(currency))
 
 
 def check_output(
@@ -107,8 +118,10 @@ def title_of(network: Path) -> str:
     return "/".join(network.parts[-2:]).lstrip("/") if common else network.name
 
 
-def write_outputs(plan: PlanData, paths: Sequence[Path], title: str = "") -> None:
-    replace_files(paths, lambda path: _FORMATS[path.suffix.lower()](plan, title))
+def write_outputs(
+    plan: PlanData, paths: Sequence[Path], title: str = "", currency: str = ""
+) -> None:
+    replace_files(paths, lambda path: _FORMATS[path.suffix.lower()](plan, title, currency))
 
 
 def replace_files(paths: Sequence[Path], content: Callable[[Path], str | bytes]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.tables.columns import figures, is_gap, link_table
 from trunkline.report.usage import ends_of
@@ -29,9 +29,16 @@ def plan_graph(plan: PlanData) -> Any:
     names = [name for name in table if name not in ("from", "to", "key")]
     for row, link in enumerate(links):
         key = [link.key if keyed else link.index] if graph.is_multigraph() else []
+        if key and graph.has_edge(link.tail, link.head, *key):  # both bought and rented
+            key = [(*key, link.action)]
         data = _known({name: table[name][row] for name in names})
         graph.add_edges_from([(link.tail, link.head, *key, data)])
     graph.add_nodes_from(plan.sources, source=True)
+    if contents_of(plan).format == 2:
+        graph.graph.update(revenue=plan.revenue, objective=plan.objective)
+        graph.add_nodes_from((each.node for each in facilities_of(plan)), facility=True)
+        graph.add_nodes_from((o.node, {"supply": o.flow, "cost": o.cost}) for o in plan.opened)
+        graph.add_nodes_from(plan.unserved, served=False)
     if problem is not None:
         _describe_nodes(graph, problem)
     return graph
@@ -52,6 +59,8 @@ def plan_graphml(plan: PlanData) -> bytes:
         plain.add_node(name, label=label, **_plain(data))
     for tail, head, data in graph.edges(data=True):
         key = [data["index"]] if graph.is_multigraph() else []  # ids must differ across the file
+        if key and plain.has_edge(ids[tail], ids[head], *key):
+            key = [f"{key[0]}-{data['action']}"]
         plain.add_edges_from([(ids[tail], ids[head], *key, _plain(data))])
     buffer = io.BytesIO()
     nx.write_graphml_xml(plain, buffer, infer_numeric_types=True)

@@ -27,6 +27,19 @@ def bound_amount(value: float) -> str:
     return amount(float(Decimal(repr(value)) // step * step), decimals)
 
 
+def round_amount(value: float) -> str:
+    """For a headline, where the cents of a large sum are clutter."""
+    return amount(value, 0 if abs(value) >= 10_000 else None)
+
+
+def most_amount(value: float) -> str:
+    """What is at most at stake, rounded up."""
+    if not 1e-4 <= value < 1e15:
+        return amount(value)
+    decimals = decimals_for([value])
+    return amount(math.ceil(round(value * 10**decimals, 6)) / 10**decimals, decimals)
+
+
 def times_optimum(guarantee: float) -> str:
     """A proven factor, rounded up."""
     return f"{math.ceil(round(guarantee * 100, 9)) / 100:g} times the optimum"

@@ -1,13 +1,21 @@
 """A plan in a planner's words."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from trunkline.base.errors import counted, listing, quoted
 from trunkline.model.plan import PlanData, contents_of, lacks_baselines
-from trunkline.report.numbers import amount, bound_amount, decimals_for, gap_percent, times_optimum
-from trunkline.report.wording import saving
+from trunkline.report.bill.accounts import cash_flow, profit_name, spending, years_of
+from trunkline.report.bill.listing import Cell, Column, Listing
+from trunkline.report.bill.quantities import sizes_of
+from trunkline.report.bill.service import reach, supply_of
+from trunkline.report.headline import is_empty, why_empty
+from trunkline.report.numbers import aligned, amount, decimals_for, gap_percent, times_optimum
+from trunkline.report.usage import usage_of
+from trunkline.report.wording import at_stake, bound_text, claim, earns, money, saving
 
+_MOST_OPENED = 12  # that get a line each
 _ENDINGS = {
     "gap_reached": "stopped at the gap asked for after",
     "time_limit": "stopped at the time limit after",
@@ -15,8 +23,13 @@ _ENDINGS = {
 }
 
 
-def summarize(plan: PlanData) -> str:
-    lines = [*_cost_table(plan), "", *_streets_and_connectors(plan), *_proofs(plan)]
+def summarize(plan: PlanData, title: str = "", currency: str = "") -> str:
+    lines = [title, ""] if title else []
+    if contents_of(plan).format == 1:
+        lines += [*_cost_table(plan, currency), "", *_streets_and_connectors(plan, currency)]
+    else:
+        lines += _design(plan, currency)
+    lines += _proofs(plan, currency)
     if "source" in plan.details:
         lines.append(f"The source chosen is {quoted(plan.details['source'])}.")
     if plan.skipped:
@@ -30,7 +43,55 @@ def summarize(plan: PlanData) -> str:
     return "\n".join(lines)
 
 
-def _cost_table(plan: PlanData) -> list[str]:
+def _design(plan: PlanData, currency: str) -> list[str]:
+    problem = contents_of(plan).problem
+    usage = None if problem is None else usage_of(plan)
+    rows: list[tuple[str, float | None, str]] = [
+        ("Total cost", plan.cost, "at present value" if years_of(plan) else ""),
+        *((f"  {name}", cost, "") for name, cost in spending(plan).items()),
+    ]
+    if earns(plan):
+        rows += [("Revenue", plan.revenue, ""), (profit_name(plan), plan.revenue - plan.cost, "")]
+    if (shortest := contents_of(plan).baselines.shortest_routes) is not None and plan.links:
+        rows.append(("Shortest routes", shortest, _saving(plan, shortest, "on offer")))
+    lines = [*_aligned(rows, currency), ""]
+    if is_empty(plan):
+        return [*lines, f"{why_empty(plan)}."]
+    lines += _table(_saved_sizes(plan) if usage is None else sizes_of(plan, usage), currency)
+    if years := cash_flow(plan):
+        lines += _table(years._replace(columns=[Column(years.title), *years.columns[1:]]), currency)
+    if len(plan.opened) > 1 or any(each.cost for each in plan.opened):
+        lines += _table(supply_of(plan, usage).shortened(_MOST_OPENED, "nodes"), currency)
+    if problem is None or usage is None:
+        return lines + [f"Leaves out {counted(len(plan.unserved), 'site')}."] * bool(plan.unserved)
+    lines.append(f"Serves {reach(problem, usage)}.")
+    if plan.unserved:
+        _, declined, unreachable, _ = map(len, usage.service)
+        reasons = [f"{declined:,} by choice"] * (declined > 0)
+        reasons += [f"{unreachable:,} that no route reaches"] * (unreachable > 0)
+        lines.append(f"Leaves out {', and '.join(reasons)}.")
+    return lines
+
+
+def _saved_sizes(plan: PlanData) -> Listing:
+    """Without its problem, a plan knows no lengths."""
+    costs = defaultdict(list)
+    for link in plan.links:
+        costs[str(link.size)].append(link.cost)
+    columns = [Column("Size"), Column("Links", "number"), Column("Cost", "money")]
+    rows: list[list[Cell]] = [[name, len(each), math.fsum(each)] for name, each in costs.items()]
+    return Listing("sizes", "", columns, rows)
+
+
+def _table(listing: Listing, currency: str) -> list[str]:
+    if not listing.rows:
+        return []
+    rows = [[column.name for column in listing.columns], *listing.texts(currency)]
+    words = [at for at, column in enumerate(listing.columns) if column.form == "text"]
+    return [*aligned(rows[: len(listing.rows) + 1], words).splitlines(), ""]
+
+
+def _cost_table(plan: PlanData, currency: str) -> list[str]:
     bought = sum(link.action == "buy" for link in plan.links)
     renting, buying, _ = contents_of(plan).baselines
     rows = [
@@ -40,18 +101,18 @@ def _cost_table(plan: PlanData) -> list[str]:
         ("Renting everything", renting, _saving(plan, renting, "for lease")),
         ("Buying everything", buying, _saving(plan, buying, "for sale")),
     ]
-    return _aligned(rows)
+    return _aligned(rows, currency)
 
 
-def _aligned(rows: Sequence[tuple[str, float | None, str]]) -> list[str]:
+def _aligned(rows: Sequence[tuple[str, float | None, str]], currency: str) -> list[str]:
     """Rows of a name, a cost and a note."""
     decimals = decimals_for([cost for _, cost, _ in rows if cost is not None])
-    cells = [(a, "-" if b is None else amount(b, decimals), c) for a, b, c in rows]
+    cells = [(a, "-" if b is None else money(amount(b, decimals), currency), c) for a, b, c in rows]
     width = max(len(figure) for _, figure, _ in cells)
     return [f"{name:<20}{figure:>{width}}   {note}".rstrip() for name, figure, note in cells]
 
 
-def _streets_and_connectors(plan: PlanData) -> list[str]:
+def _streets_and_connectors(plan: PlanData, currency: str) -> list[str]:
     problem = contents_of(plan).problem
     geography = None if problem is None else problem.geography
     if problem is None or geography is None or not geography.connector.any():
@@ -65,7 +126,7 @@ def _streets_and_connectors(plan: PlanData) -> list[str]:
             metres["rented" if link.action == "rent" else way] += geography.length[link.index]
         lengths = [f"{total:,.0f} m {way}" for way, total in metres.items() if total > 0]
         rows.append((name, math.fsum(link.cost for link in links), ", ".join(lengths)))
-    return [*_aligned(rows), ""]
+    return [*_aligned(rows, currency), ""]
 
 
 def _saving(plan: PlanData, baseline: float | None, offer: str) -> str:
@@ -79,15 +140,24 @@ def _saving(plan: PlanData, baseline: float | None, offer: str) -> str:
     return f"this plan saves {share:.1%}" if share else "the same as this plan"
 
 
-def _proofs(plan: PlanData) -> list[str]:
+def _proofs(plan: PlanData, currency: str) -> list[str]:
     if plan.status == "optimal":
-        return ["This plan is proven optimal: no plan costs less (gap 0%)."]
+        better = "makes more profit" if earns(plan) else "costs less"
+        return [f"This plan is proven optimal: no plan {better} (gap 0%)."]
     if plan.lower_bound is None or plan.gap is None:
         lines = ["No lower bound was computed, so the gap to the best plan is not known."]
-    else:
+    elif earns(plan):
         lines = [
-            f"No plan can cost less than {bound_amount(plan.lower_bound)} (the lower bound),",
-            f"so none is more than {gap_percent(plan.gap)} cheaper than this one (the gap).",
+            claim(plan, currency),
+            f"That is {gap_percent(plan.gap)} (the gap) of the cost plus the revenue forgone.",
+        ]
+    else:
+        gap = gap_percent(plan.gap)
+        if contents_of(plan).format == 2:
+            gap += f", or {at_stake(plan, currency)},"
+        lines = [
+            f"No plan can cost less than {bound_text(plan, currency)} (the lower bound),",
+            f"so none is more than {gap} cheaper than this one (the gap).",
         ]
     if plan.guarantee is not None:
         factor = times_optimum(plan.guarantee)

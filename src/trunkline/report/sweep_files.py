@@ -1,4 +1,4 @@
-"""The files of a sweep: one plan for each price ratio."""
+"""The files of a sweep: one plan for each of its values."""
 
 import os
 import textwrap
@@ -6,12 +6,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from trunkline.base.errors import InputError
-from trunkline.model.plan import PlanData
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.options.checks import share
+from trunkline.options.tasks import checked_currency
+from trunkline.report.bill.service import demand_served
+from trunkline.report.bill.sweep import swept_of
 from trunkline.report.files import check_output, replace_files
 from trunkline.report.layers.sweep import sweep_geojson, sweep_geopackage
 from trunkline.report.page.sweep import sweep_page
 from trunkline.report.tables.plan import plan_json
 from trunkline.report.tables.spreadsheet import csv_text
+from trunkline.report.usage import problem_of, usage_of
+from trunkline.report.workbook.sweep import sweep_workbook
 
 
 def write_sweep(
@@ -20,11 +26,13 @@ def write_sweep(
     path: str | os.PathLike[str],
     *,
     title: str = "",
+    currency: str = "",
 ) -> None:
-    """Save the plan of each ratio in the format that the extension names.
+    """Save a sweep in the format that the extension names. `ratios` are the values it swept.
 
-    `.json` holds the plans, `.csv` their figures, and `.html` is a report that shows the `title`.
-    `.gpkg` and `.geojson` give each link the ratios at which it is bought.
+    `.json` holds the plans, and `.csv` their figures. `.html` is a report and `.xlsx` a workbook,
+    which show the `title` and the `currency`. `.gpkg` and `.geojson` give each link the values at
+    which it is bought.
 
     Raises:
         InputError: As for `write_plan`, or there is not one plan for each ratio.
@@ -35,38 +43,53 @@ def write_sweep(
             "and at least one."
         )
     check_output(Path(path), kinds=SWEEP_FORMATS)
-    write_sweep_outputs(ratios, plans, [Path(path)], title)
+    if contents_of(plans[0]).swept == "coverages":
+        ratios = [share("ratios", value) for value in ratios]  # `sweep` takes "90%" too
+    write_sweep_outputs(ratios, plans, [Path(path)], title, checked_currency(currency))
 
 
 def write_sweep_outputs(
-    ratios: Sequence[float], plans: Sequence[PlanData], paths: Sequence[Path], title: str = ""
+    ratios: Sequence[float],
+    plans: Sequence[PlanData],
+    paths: Sequence[Path],
+    title: str = "",
+    currency: str = "",
 ) -> None:
-    replace_files(paths, lambda path: SWEEP_FORMATS[path.suffix.lower()](ratios, plans, title))
+    replace_files(
+        paths, lambda path: SWEEP_FORMATS[path.suffix.lower()](ratios, plans, title, currency)
+    )
 
 
 def sweep_json(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
-    """Each entry of `plans` is a whole plan, with its `ratio` in front."""
+    """Each entry of `plans` is a whole plan, with its value in front."""
     entries = [
-        f'{{\n  "ratio": {float(ratio)},' + plan_json(plan)[1:-1]
+        f'{{\n  "{swept_of(plans).field}": {float(ratio)},' + plan_json(plan)[1:-1]
         for ratio, plan in zip(ratios, plans, strict=True)
     ]
     return '{"plans": [\n' + textwrap.indent(",\n".join(entries), "  ") + "\n]}\n"
 
 
 def _sweep_csv(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
-    """One row for each ratio."""
+    """One row for each plan."""
     figures = ["status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap"]
-    rows: list[list[object]] = [["ratio", *figures, "links_bought", "links_rented", "seconds"]]
+    more = ["revenue", "objective"] * (contents_of(plans[0]).format == 2)
+    names = [swept_of(plans).field, *figures, "links_bought", "links_rented", "seconds", *more]
+    rows: list[list[object]] = [[*names, *["sites_served", "demand_served"] * bool(more)]]
     for ratio, plan in zip(ratios, plans, strict=True):
         counts = len(plan.bought), len(plan.rented)
         rows.append([ratio, *(getattr(plan, name) for name in figures), *counts, plan.seconds])
+        if more:
+            usage = usage_of(plan)
+            served = len(usage.service.served), demand_served(problem_of(plan), usage)[0]
+            rows[-1] += [plan.revenue, plan.objective, *served]
     return csv_text(rows)
 
 
-SWEEP_FORMATS: dict[str, Callable[[Sequence[float], Sequence[PlanData], str], str | bytes]] = {
-    ".json": lambda ratios, plans, _: sweep_json(ratios, plans),
-    ".csv": lambda ratios, plans, _: _sweep_csv(ratios, plans),
+SWEEP_FORMATS: dict[str, Callable[[Sequence[float], Sequence[PlanData], str, str], str | bytes]] = {
+    ".json": lambda ratios, plans, *_: sweep_json(ratios, plans),
+    ".csv": lambda ratios, plans, *_: _sweep_csv(ratios, plans),
     ".html": sweep_page,
-    ".gpkg": lambda ratios, plans, _: sweep_geopackage(ratios, plans),
-    ".geojson": lambda ratios, plans, _: sweep_geojson(ratios, plans),
+    ".xlsx": sweep_workbook,
+    ".gpkg": lambda ratios, plans, *_: sweep_geopackage(ratios, plans),
+    ".geojson": lambda ratios, plans, *_: sweep_geojson(ratios, plans),
 }

@@ -1,15 +1,16 @@
 """A plan in its problem's node and link numbers, which drawings and layers are made from."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, Ints, indices
+from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.errors import InputError
+from trunkline.model.catalogue import Size
 from trunkline.model.pairs import Pairs
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
 
 _LONG_LINK_METRES = 5000.0
@@ -25,6 +26,15 @@ class Kind(IntEnum):
     POINT = 4  # free because it has no length, as where a building touches its street
 
 
+class Service(NamedTuple):
+    """The three kinds of site, and the candidates that stay closed."""
+
+    served: Ints
+    declined: Ints  # left out by choice
+    unreachable: Ints
+    closed: Ints
+
+
 class Usage(NamedTuple):
     """Each array before `sources` has an entry for each link in use."""
 
@@ -36,6 +46,11 @@ class Usage(NamedTuple):
     connector: Bools
     sources: Ints
     long_haul: bool  # whether the network's lengths read better in kilometres
+    facilities: Ints
+    service: Service
+    catalogue: tuple[Size, ...]  # the sizes in use, leases first and then from small to large
+    size: Ints  # of each link in use: its place in that list, or `NONE`
+    swept: str = "ratio"  # what `Kind.ALWAYS` is bought at every one of
 
 
 class Ends(NamedTuple):
@@ -60,20 +75,80 @@ def usage_of(plan: PlanData) -> Usage:
     network, geography = problem.network, problem.geography
     links = np.array([link.index for link in plan.links], np.int32)
     bought = np.array([link.action == "buy" for link in plan.links], np.bool_)
-    kind = np.where(bought, np.where(network.buy[links] == 0, Kind.OWNED, Kind.BOUGHT), Kind.RENTED)
+    cost = np.array([link.cost for link in plan.links], np.float64)
+    kind = np.where(bought, Kind.BOUGHT, Kind.RENTED)
+    kind[(network.buy[links] == 0) & (cost == 0)] = Kind.OWNED
     numbers = network.saved_numbers()
     length = np.full(len(network.tail), np.nan) if geography is None else geography.length
     kind[(kind == Kind.OWNED) & (length[links] == 0)] = Kind.POINT
+    paid = np.isin(kind, (Kind.BOUGHT, Kind.RENTED)).tolist()
+    names = [link.size if pays else None for link, pays in zip(plan.links, paid, strict=True)]
+    sizes = _in_order(network.catalogue or (), set(names))
+    place: dict[str | None, int] = {size.name: at for at, size in enumerate(sizes)}
     return Usage(
         links,
         kind.astype(np.int32),
         np.array([link.flow for link in plan.links], np.float64),
-        np.array([link.cost for link in plan.links], np.float64),
+        cost,
         length[links],
         np.zeros(len(links), np.bool_) if geography is None else geography.connector[links],
         np.array([numbers[label] for label in plan.sources], np.int32),
         bool(2 * (length > _LONG_LINK_METRES).sum() > len(length)),
+        np.array([numbers[each.node] for each in facilities_of(plan)], np.int32),
+        _service(plan, numbers),
+        sizes,
+        np.array([place.get(name, NONE) for name in names], np.int32),
     )
+
+
+def _in_order(catalogue: Sequence[Size], names: set[str | None]) -> tuple[Size, ...]:
+    used = (size for size in catalogue if size.name in names)
+    return tuple(sorted(used, key=lambda size: (size.fixed, size.capacity)))
+
+
+def _service(plan: PlanData, numbers: Mapping[Hashable, int]) -> Service:
+    problem = problem_of(plan)
+    ends, candidates = ends_of(problem), candidates_of(problem)
+    unserved = np.array(sorted({numbers[label] for label in plan.unserved}), np.int32)
+    stranded = np.zeros(len(unserved), np.bool_)
+    sites = problem.demand
+    if len(unserved) and not isinstance(sites, Pairs) and not sites.any_source:
+        part = problem.network.parts()
+        has_plants = sites.choices is not None and sites.choices.sources is not None
+        roots = np.concatenate((sites.sources, candidates)) if has_plants else sites.sources
+        stranded = ~np.isin(part[unserved], part[roots])
+    in_use = [numbers[label] for label in (*plan.sources, *(each.node for each in plan.opened))]
+    return Service(
+        ends.nodes[~np.isin(ends.nodes, unserved)],
+        unserved[~stranded],
+        np.concatenate((ends.left_out, unserved[stranded])),
+        candidates[~np.isin(candidates, in_use)],
+    )
+
+
+def candidates_of(problem: ProblemData) -> Ints:
+    """The nodes at which a plan may open a source or a facility."""
+    offered = problem.choices and (problem.choices.sources or problem.choices.facilities)
+    return offered.nodes if offered else np.empty(0, np.int32)
+
+
+def revenue_by_node(problem: ProblemData) -> Floats:
+    """At its present value, and NaN where there is no optional site."""
+    revenue = np.full(len(problem.network.labels), np.nan)
+    if problem.choices is not None and problem.choices.revenue is not None:
+        revenue[ends_of(problem).nodes] = problem.choices.revenue
+    return revenue
+
+
+def has_revenue(problem: ProblemData) -> bool:
+    return bool((revenue_by_node(problem) > 0).any())
+
+
+def dug(plan: PlanData, usage: Usage) -> Floats:
+    """The part of each link's cost that is digging."""
+    dig = problem_of(plan).network.dig
+    built = np.isin(usage.kind, (Kind.BOUGHT, Kind.ALWAYS))
+    return np.zeros(len(built)) if dig is None else np.where(built, dig[usage.links], 0.0)
 
 
 def ends_of(problem: ProblemData) -> Ends:
@@ -85,11 +160,15 @@ def ends_of(problem: ProblemData) -> Ends:
     return Ends(nodes, totals[nodes], np.setdiff1d(demand.skipped, nodes).astype(np.int32))
 
 
-def with_always_marked(usages: Sequence[Usage]) -> list[Usage]:
-    """Links that every one of these plans buys become `Kind.ALWAYS`."""
+def with_always_marked(usages: Sequence[Usage], noun: str = "ratio") -> list[Usage]:
+    """Links that every one of these plans buys become `Kind.ALWAYS`, whatever their size."""
     bought = np.concatenate([usage.links[usage.kind == Kind.BOUGHT] for usage in usages])
     always = indices(np.bincount(bought) == len(usages))
-    return [
-        usage._replace(kind=np.where(np.isin(usage.links, always), Kind.ALWAYS, usage.kind))
-        for usage in usages
-    ]
+    marked = []
+    for usage in usages:
+        among = np.isin(usage.links, always) & (usage.kind == Kind.BOUGHT)
+        kind = np.where(among, Kind.ALWAYS, usage.kind)
+        marked.append(
+            usage._replace(kind=kind, catalogue=(), size=np.full_like(kind, NONE), swept=noun)
+        )
+    return marked

@@ -6,11 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from trunkline.base.arrays import Bools
 from trunkline.base.errors import counted
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import PlanData
 from trunkline.model.problem import ProblemData
-from trunkline.report.numbers import amount, bound_amount, decimals_for, gap_percent, times_optimum
+from trunkline.report.numbers import (
+    amount,
+    bound_amount,
+    decimals_for,
+    gap_percent,
+    most_amount,
+    times_optimum,
+)
 from trunkline.report.usage import Kind, Usage
 
 OSM_CREDIT = "© OpenStreetMap contributors"
@@ -23,10 +31,22 @@ def legible(label: object) -> str:
     return _NOT_TEXT.sub(lambda found: ascii(found[0])[1:-1], str(label))
 
 
-def amounts(values: list[float]) -> list[str]:
+def money(figure: str, currency: str) -> str:
+    """A sign stands right before its figure, and a code such as EUR apart from it."""
+    space = "\N{NO-BREAK SPACE}" * currency.rstrip(".")[-1:].isalpha()
+    return f"{'-' * figure.startswith('-')}{currency}{space}{figure.removeprefix('-')}"
+
+
+def price(value: float, currency: str = "") -> str:
+    """A unit price in full, so that it can be checked against the input."""
+    whole, point, decimals = f"{value:,.10g}".partition(".")
+    return money(whole + point + (decimals and decimals.ljust(2, "0")), currency)
+
+
+def amounts(values: list[float], currency: str = "") -> list[str]:
     """Costs for one column, all with the same decimals."""
     decimals = decimals_for(values)
-    return [amount(value, decimals) for value in values]
+    return [money(amount(value, decimals), currency) for value in values]
 
 
 def quantity(value: float) -> str:
@@ -43,7 +63,10 @@ def length(usage: Usage, among: Any) -> str:
 
 def extent(usage: Usage, *kinds: Kind) -> str:
     """How much there is of these kinds of link: their length if known, and else their number."""
-    among = np.isin(usage.kind, kinds)
+    return extent_of(usage, np.isin(usage.kind, kinds))
+
+
+def extent_of(usage: Usage, among: Bools) -> str:
     return length(usage, among) if has_lengths(usage) else counted(int(among.sum()), "link")
 
 
@@ -56,8 +79,22 @@ def has_lengths(usage: Usage) -> bool:
     return len(usage.links) > 0 and not np.isnan(usage.metres).any()
 
 
-def bound_text(plan: PlanData) -> str:
-    return "not known" if plan.lower_bound is None else bound_amount(plan.lower_bound)
+def bound_text(plan: PlanData, currency: str = "") -> str:
+    bound = plan.lower_bound
+    return "not known" if bound is None else money(bound_amount(bound), currency)
+
+
+def earns(plan: PlanData) -> bool:
+    """Whether revenue is at stake, so that the best plan is that of most profit."""
+    return plan.revenue > 0 or plan.objective > plan.cost
+
+
+def share(part: float, whole: float) -> str:
+    """Only all is 100%, and only nothing is 0%."""
+    value = part / whole if whole else 1.0
+    if 0 < value < 1 - 1e-9:
+        value = min(max(value, 0.001), 0.999)
+    return f"{value:.1%}"
 
 
 def gap_text(plan: PlanData) -> str:
@@ -66,12 +103,19 @@ def gap_text(plan: PlanData) -> str:
     return "not known" if plan.gap is None else gap_percent(plan.gap)
 
 
-def claim(plan: PlanData) -> str:
+def claim(plan: PlanData, currency: str = "") -> str:
     if plan.status == "optimal":
-        return "Proven optimal: no plan costs less."
-    if plan.gap is None:
+        return f"Proven optimal: no plan {'makes more profit' if earns(plan) else 'costs less'}."
+    if plan.gap is None or plan.lower_bound is None:
         return "No lower bound was computed, so a much cheaper plan may exist."
+    if earns(plan):
+        return f"No plan's profit can be more than {at_stake(plan, currency)} higher."
     return f"No plan can be more than {gap_percent(plan.gap)} cheaper."
+
+
+def at_stake(plan: PlanData, currency: str = "") -> str:
+    """The gap in money, rounded up."""
+    return money(most_amount(max(0.0, plan.objective - (plan.lower_bound or 0.0))), currency)
 
 
 def saving(cost: float, baseline: float) -> float:
@@ -88,6 +132,8 @@ def scope(problem: ProblemData) -> str:
         return f"traffic between {counted(len(demand.ends), 'pair')} of nodes"
     sources = "one source" if len(demand.sources) == 1 else counted(len(demand.sources), "source")
     sites = counted(len(demand.nodes), "site")
+    if demand.choices is not None and demand.choices.sources is not None:
+        sources = "sources chosen by the plan"
     return f"{sites} from {'a source chosen by the plan' if demand.any_source else sources}"
 
 

@@ -59,7 +59,7 @@ def locate_facilities(
             "may not form one tree. Price the links with `M`, or call solve."
         )
     plan = solved(data, options, callback=callback)
-    upstream = upstream_of(plan)
+    upstream = upstream_of(plan)[0]
     on_tree = _tree_nodes(plan, upstream)
     entry: dict[Hashable, Hashable] = {}
     for node, previous in upstream.items():  # each comes after its previous node

@@ -31,7 +31,12 @@ def test_a_geopackage_has_three_layers_and_keeps_types(tmp_path):
     path = tmp_path / "plan.gpkg"
     for _ in range(2):  # the second replaces the first, and adds nothing to it
         write_plan(solved(village()), path)
-    assert geopandas.list_layers(path)["name"].tolist() == ["links", "sites", "sources"]
+    assert geopandas.list_layers(path)["name"].tolist() == [
+        "links",
+        "sites",
+        "sources",
+        "layer_styles",
+    ]
     links = geopandas.read_file(path, layer="links", where="connector = 0")
     assert links.crs == UTM
     assert links["input_fid"].tolist() == [2**60 + 1, 2**60 + 1, 2]

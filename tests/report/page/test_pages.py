@@ -38,7 +38,8 @@ def test_the_decision_comes_first_and_connectors_are_apart():
         "© OpenStreetMap contributors",
         "Bought streets 1 300 m 900 78.9% Bought connectors 1 20 m 60 5.3%",
         "Already owned streets 1 100 m 0",
-        "High <b>Street</b> a \u2013 b Bought 300 m 5 900",
+        "High <b>Street</b> bought, owned 400 6 900 Farm Lane rented 160 1 160",
+        "Connectors to the streets bought, rented 40 5 80 Total 600 1,140",
         "Joined 2 ends <i>within</i> 1 m.",
     ]
     places = [text.index(part) for part in parts]

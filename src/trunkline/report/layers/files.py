@@ -3,32 +3,48 @@
 import io
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from trunkline.base.errors import InputError
 from trunkline.base.extras import require
 from trunkline.model.geography import LON_LAT
-from trunkline.model.plan import PlanData
+from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.layers.frames import LAYERS, geography_of, plan_layer
+from trunkline.report.layers.styles import Rule, link_rules, source_rules, status_rules, style_table
 from trunkline.report.tables.columns import is_gap
-from trunkline.report.usage import problem_of
+from trunkline.report.usage import problem_of, usage_of
 from trunkline.report.wording import OSM_CREDIT, legible
 
 _PURPOSE = "A file of map layers"
 
 
 def plan_geopackage(plan: PlanData) -> bytes:
-    return geopackage(problem_of(plan), {name: plan_layer(plan, name) for name in LAYERS})
+    layers, usage = {name: plan_layer(plan, name) for name in LAYERS}, usage_of(plan)
+    layers["sites"] = of_one_kind(layers["sites"])
+    styles = {
+        "links": link_rules(usage),
+        "sites": status_rules(layers["sites"], contents_of(plan).format == 2),
+        "sources": source_rules(len(usage.facilities) > 0),
+    }
+    return geopackage(problem_of(plan), layers, styles)
+
+
+def of_one_kind(sites: Any) -> Any:
+    """QGIS would split a layer of both points and outlines in two, so all become points."""
+    kinds = {kind.removeprefix("Multi") for kind in sites.geom_type.dropna()}
+    return sites if len(kinds) < 2 else sites.set_geometry(sites.representative_point())
 
 
 def plan_geojson(plan: PlanData) -> bytes:
     return geojson(problem_of(plan), plan_layer(plan, "links"))
 
 
-def geopackage(problem: ProblemData, layers: Mapping[str, Any]) -> bytes:
+def geopackage(
+    problem: ProblemData, layers: Mapping[str, Any], styles: Mapping[str, Sequence[Rule]]
+) -> bytes:
     credit = {"DESCRIPTION": OSM_CREDIT} if geography_of(problem).osm_credit else {}
     # Version 1.2 opens in older QGIS without a warning, and lacks nothing that is used here.
     options = {"layer_options": credit, "dataset_options": {"VERSION": "1.2"}}
@@ -42,6 +58,9 @@ def geopackage(problem: ProblemData, layers: Mapping[str, Any]) -> bytes:
                 # GDAL builds the index as it closes the file, and keeps quiet if that fails.
                 if not pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]:
                     raise OSError(f"the layer {name} is incomplete")
+            pyogrio.write_dataframe(style_table(styles), path, layer="layer_styles")
+            if pyogrio.read_info(path, layer="layer_styles")["features"] != len(styles):
+                raise OSError("the styles are incomplete")
             return path.read_bytes()
     except (OSError, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(

@@ -1,6 +1,8 @@
 """A plan as map layers, which are GeoDataFrames."""
 
 import datetime
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,18 @@ from trunkline.base.arrays import Ints
 from trunkline.base.errors import InputError, counted, quoted, warn
 from trunkline.base.extras import require
 from trunkline.model.geography import Geography
-from trunkline.model.plan import PlanData
+from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
+from trunkline.report.bill.service import NO_DEMAND, SERVED, kinds_of_site, supplier_by_node
 from trunkline.report.tables.columns import Table, figures, link_table, with_attributes
-from trunkline.report.usage import ends_of, problem_of, usage_of
+from trunkline.report.usage import (
+    Usage,
+    ends_of,
+    has_revenue,
+    problem_of,
+    revenue_by_node,
+    usage_of,
+)
 
 LAYERS = ("links", "sites", "sources")
 _PURPOSE = "A map layer"
@@ -40,7 +50,42 @@ def plan_layer(plan: PlanData, layer: str) -> Any:
     problem, usage = problem_of(plan), usage_of(plan)
     if layer == "links":
         return link_layer(problem, usage.links, figures(plan))
-    return site_layer(problem) if layer == "sites" else node_layer(problem, usage.sources, {})
+    if contents_of(plan).format == 1:
+        return (
+            site_layer(problem, {}) if layer == "sites" else node_layer(problem, usage.sources, {})
+        )
+    return (
+        site_layer(problem, _site_figures(plan, usage))
+        if layer == "sites"
+        else _sources(plan, usage)
+    )
+
+
+def _site_figures(plan: PlanData, usage: Usage) -> dict[str, Mapping[int, Any]]:
+    status = {node: name for name, nodes in kinds_of_site(usage).items() for node in nodes.tolist()}
+    figures: dict[str, Mapping[int, Any]] = {
+        "served": {node: name == SERVED for node, name in status.items()},
+        "status": status,
+    }
+    if has_revenue(problem := problem_of(plan)):
+        figures["revenue"] = dict(enumerate(revenue_by_node(problem).tolist()))
+    return figures | {"served_from": supplier_by_node(plan, usage)}
+
+
+def _sources(plan: PlanData, usage: Usage) -> Any:
+    problem, nodes = problem_of(plan), np.concatenate((usage.sources, usage.facilities))
+    labels = [*plan.sources, *(each.node for each in facilities_of(plan))]
+    opened, sites = (
+        {o.node: o for o in plan.opened},
+        Counter(supplier_by_node(plan, usage).values()),
+    )
+    figures: Table = {
+        "role": ["source"] * len(usage.sources) + ["facility"] * len(usage.facilities),
+        "sites": [sites[label] for label in labels],
+        "flow": [opened[label].flow if label in opened else 0.0 for label in labels],
+        "cost": [opened[label].cost if label in opened else 0.0 for label in labels],
+    }
+    return node_layer(problem, nodes, figures)
 
 
 def link_layer(problem: ProblemData, links: Ints, figures: Table) -> Any:
@@ -53,28 +98,45 @@ def link_layer(problem: ProblemData, links: Ints, figures: Table) -> Any:
             f"The layer has no line for {counted(len(unplaced), 'link')}, "
             "because an end has no coordinates."
         )
-    lines, kept = np.full(len(links), None, object), ~np.isin(owner, unplaced)
+    moves = (points != points[start[:-1]][owner]).any(axis=1)  # a line of no length is invalid
+    lines = np.full(len(links), None, object)
+    kept = np.isin(owner, np.setdiff1d(owner[moves], unplaced))
     if kept.any():
         require("shapely", _PURPOSE).linestrings(points[kept], indices=owner[kept], out=lines)
     return _frame(link_table(problem, links, figures), lines, geography)
 
 
-def site_layer(problem: ProblemData) -> Any:
-    """The rows of the input's own layer of sites if it had one, and else a point for each site."""
+def site_layer(problem: ProblemData, figures: Mapping[str, Mapping[int, Any]]) -> Any:
+    """The rows of the input's own layer of sites if it had one, and else a point for each site.
+
+    `figures` has columns, each with its values by the number of the site's node.
+    """
     geography, ends = geography_of(problem), ends_of(problem)
     if (sites := geography.sites) is None:
-        table: Table = {
-            "demand": [*ends.demand.tolist(), *[None] * len(ends.left_out)],
-            "served": [True] * len(ends.nodes) + [False] * len(ends.left_out),
-        }
-        return node_layer(problem, np.concatenate((ends.nodes, ends.left_out)), table)
-    table = {
-        "node": problem.network.labels_of(sites.node),
-        "demand": sites.demand.tolist(),
-        "served": (np.isin(sites.node, ends.nodes) & (sites.demand > 0)).tolist(),
-    }
-    table = with_attributes(table, sites.columns, range(len(sites.node)))
-    return _frame(table, require("shapely", _PURPOSE).from_wkb(sites.wkb), geography)
+        nodes = np.concatenate((ends.nodes, ends.left_out))
+        demand = [*ends.demand.tolist(), *[None] * len(ends.left_out)]
+    else:
+        nodes, demand = sites.node, sites.demand.tolist()
+    table: Table = {"demand": demand}
+    for name, values in {"served": dict.fromkeys(ends.nodes.tolist(), True), **figures}.items():
+        none = {"served": False, "status": NO_DEMAND}.get(name)
+        rows = zip(nodes.tolist(), demand, strict=True)
+        table[name] = [none if amount == 0 else values.get(node, none) for node, amount in rows]
+    if sites is None:
+        return node_layer(problem, nodes, table)
+    table = {"node": problem.network.labels_of(nodes), **table}
+    table = with_attributes(table, sites.columns, range(len(nodes)))
+    return _frame(table, _valid(sites.wkb), geography)
+
+
+def _valid(wkb: Any) -> Any:
+    """An outline that crosses itself is mended, and a shape that has collapsed is dropped."""
+    shapely = require("shapely", _PURPOSE)
+    shapes = shapely.from_wkb(wkb)
+    broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    mended = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    shapes[broken] = np.where(shapely.is_empty(mended), None, mended)
+    return shapes
 
 
 def node_layer(problem: ProblemData, nodes: Ints, figures: Table) -> Any:

@@ -6,29 +6,37 @@ from itertools import pairwise
 
 import numpy as np
 
-from trunkline.model.plan import PlanData
-from trunkline.report.numbers import amount
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.report.bill.sweep import swept_of, value_text
 from trunkline.report.page.markup import Markup, tag
-from trunkline.report.wording import bound_text, quantity
+from trunkline.report.wording import amounts, bound_text, earns, money, quantity
 
 _LABEL_ROOM = 0.11  # of the width, which is enough on a telephone
 
 
-def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData]) -> Markup:
+def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData], currency: str) -> Markup:
     """`ratios` rise. The lines between the points only guide the eye."""
-    logarithmic = ratios[0] > 0 and ratios[-1] >= 8 * ratios[0]
+    swept, contents, earning = swept_of(plans), contents_of(plans[0]), any(map(earns, plans))
+    names = [value_text(plans, value, currency) for value in ratios]
+    logarithmic = contents.swept != "coverages" and 0 < 8 * ratios[0] <= ratios[-1]
     along = np.log(ratios) if logarithmic else np.array(ratios, np.float64)
     xs = (0.03 + 0.94 * (along - along[0]) / np.ptp(along)) if np.ptp(along) else along * 0 + 0.5
-    ticks = _ticks(max(plan.cost for plan in plans))
+    ticks = _ticks(max(max(plan.cost, plan.revenue) for plan in plans))
     series: dict[str, tuple[str, list[float | None]]] = {
         "buying": ("Spent on buying", [plan.buy_cost for plan in plans]),
         "bound": ("Lower bound", [plan.lower_bound for plan in plans]),
         "total": ("Total cost", [plan.cost for plan in plans]),
     }
-    shapes = _axes(ratios, xs.tolist(), ticks)
-    for step, (ratio, plan, x) in enumerate(zip(ratios, plans, xs, strict=True)):
+    if contents.format == 2:
+        del series["buying"]
+    if earning:  # the bound is then not one on the cost
+        series = {"revenue": ("Revenue", [p.revenue for p in plans]), "total": series["total"]}
+    shapes = _axes(names, xs.tolist(), ticks, currency)
+    for step, (value, plan, x) in enumerate(zip(names, plans, xs, strict=True)):
         at = {"x1": f"{x:.3%}", "x2": f"{x:.3%}", "y1": 0, "y2": "100%"}
-        words = f"Ratio {quantity(ratio)}: cost {amount(plan.cost)}, bound {bound_text(plan)}"
+        cost, revenue = amounts([plan.cost, plan.revenue], currency)
+        other = f"revenue {revenue}" if earning else f"bound {bound_text(plan, currency)}"
+        words = f"{swept.noun.capitalize()} {value}: cost {cost}, {other}"
         shapes.append(tag("line.step", tag("title", words), data_step=step, **at))
     keys = []
     for name, (words, values) in series.items():
@@ -41,27 +49,29 @@ def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData]) -> Markup:
             shapes.append(_series(name, points))
             sign = tag(f"g.{name}", tag("line", x2=28, y1=8, y2=8), _dot(name, "14", "8"))
             keys.append(tag("li", tag("svg.sign", sign, width=28, height=16), words))
-    room = max(len(quantity(tick)) for tick in ticks)
-    chart = tag("svg", *shapes, id="curve", role="img", aria_label="Cost against the price ratio")
+    room = max(len(money(quantity(tick), currency)) for tick in ticks)
+    chart = tag("svg", *shapes, id="curve", role="img", aria_label=f"Cost against the {swept.noun}")
     return tag(
         "figure.chart",
         tag("ul.legend", *reversed(keys)),
         tag("div.plot", chart, style=f"padding-left:{room + 1}ch"),
-        tag("figcaption", "Price of buying over price of renting" + " (log scale)" * logarithmic),
+        tag("figcaption", swept.meaning + " (log scale)" * logarithmic),
     )
 
 
-def _axes(ratios: Sequence[float], xs: list[float], ticks: list[float]) -> list[Markup]:
+def _axes(names: list[str], xs: list[float], ticks: list[float], currency: str) -> list[Markup]:
     shapes = []
     for tick in ticks:
         y = f"{1 - tick / ticks[-1]:.3%}"
         shapes.append(tag("line.grid", x2="100%", y1=y, y2=y))
-        shapes.append(tag("text", quantity(tick), x=-8, y=y, dy=4, text_anchor="end"))
+        shapes.append(
+            tag("text", money(quantity(tick), currency), x=-8, y=y, dy=4, text_anchor="end")
+        )
     last = -1.0
-    for ratio, x in zip(ratios, xs, strict=True):
+    for name, x in zip(names, xs, strict=True):
         if x - last >= _LABEL_ROOM and (x == xs[-1] or xs[-1] - x >= _LABEL_ROOM):
             last, at = x, f"{x:.3%}"
-            shapes.append(tag("text", quantity(ratio), x=at, y="100%", dy=20, text_anchor="middle"))
+            shapes.append(tag("text", name, x=at, y="100%", dy=20, text_anchor="middle"))
     return shapes
 
 

@@ -3,13 +3,17 @@
 import base64
 import hashlib
 import json
+from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
+import trunkline
 from trunkline.base.errors import counted, listing
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
+from trunkline.report.names import called
 from trunkline.report.page.markup import Markup, facts, joined, section, tag
+from trunkline.report.wording import earns
 
 _SCRIPTS = ("words", "network", "view", "paint", "panel", "map", "slider")
 
@@ -31,9 +35,10 @@ def page(title: str, body: list[Markup | None], data: dict[str, Any]) -> str:
     )
     # With no "<" in the data, no label can end the element that holds it.
     text = json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    made = f"Made with Trunkline {trunkline.__version__}. This file works offline."
     content = tag(
         "body",
-        tag("main", *body, tag("footer", "Made with Trunkline. This file works offline.")),
+        tag("main", *body, tag("footer", made)),
         tag("script", Markup(text), type="application/json", id="data"),
         tag("script", Markup(script)),
     )
@@ -49,24 +54,46 @@ def left_out(plan: PlanData) -> Markup | None:
     if not plan.skipped:
         return None
     count = counted(len(plan.skipped), contents_of(plan).unit)
-    return tag("p.warning", f"Left out, for lack of a route: {count} ({listing(plan.skipped, 5)}).")
+    names = listing(called(contents_of(plan).problem, plan.skipped), 5)
+    return tag("p.warning", f"Left out, for lack of a route: {count} ({names}).")
 
 
 def reading_notes(problem: ProblemData) -> Markup | None:
-    notes = () if problem.geography is None else problem.geography.notes
+    notes = problem.record.notes if problem.geography is None else problem.geography.notes
     if not notes:
         return None
     return section("How the input was read", tag("ul.notes", *(tag("li", n) for n in notes)))
 
 
-def glossary(**more: str) -> Markup:
+def signatures() -> Markup:
+    """Only paper shows them."""
+    lines = (tag("p", words) for words in ("Prepared by, date", "Approved by, date"))
+    return tag("div.signatures", *lines)
+
+
+def glossary(plans: Sequence[PlanData], **more: str) -> Markup:
+    problem = contents_of(plans[0]).problem
     terms = {
         "Buy": "Pay for a link once. It then carries any amount.",
         "Rent": "Pay for each unit of demand that a link carries.",
+    }
+    if problem is not None and problem.network.catalogue is not None:
+        terms = {
+            "Size": "A cable or pipe of the catalogue. Its capacity is the most flow it carries."
+        }
+    terms |= {
         "Flow": "The demand that a link carries.",
         "Lower bound": "A cost that no plan can go below, proven for these links and prices.",
         "Gap": "How far the lower bound lies below the plan's cost, as a share of that cost.",
     }
+    if any(map(earns, plans)):
+        del terms["Lower bound"], terms["Gap"]
+        terms |= {
+            "Objective": "The cost plus the revenue forgone at sites left out. The plan with the "
+            "lowest makes the most profit.",
+            "Lower bound": "An objective that no plan can go below, at these prices.",
+            "Gap": "How far the lower bound lies below the objective, as a share of it.",
+        }
     terms |= {name.replace("_", " "): meaning for name, meaning in more.items()}
     return section("Terms", facts(terms))
 

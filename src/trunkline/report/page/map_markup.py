@@ -2,18 +2,27 @@
 
 from collections.abc import Sequence
 
+from trunkline.base.arrays import Ints
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.report.page.markup import Markup, joined, tag
-from trunkline.report.pictures.colours import INK, LEFT_OUT, UNUSED
+from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
 from trunkline.report.pictures.scene import Scene
-from trunkline.report.pictures.strokes import PENS, Pen, kinds_shown
-from trunkline.report.usage import Kind, Usage
+from trunkline.report.pictures.strokes import Pen, node_names, pens_of, pens_shown
+from trunkline.report.usage import Usage
 from trunkline.report.wording import OSM_CREDIT, quantity
 
 _BUTTONS = [
     ("zoom-in", "+", "Zoom in"),
     ("zoom-out", "\u2212", "Zoom out"),
     ("fit", "Fit", "Show the whole plan"),
+]
+_NODES = [
+    ("source", tag("path", d="m7 1 7 7-7 7-7-7z", fill=INK)),
+    ("facility", tag("path", d="M2 3h10v10H2z", fill=FACILITY)),
+    ("closed", tag("path", d="m7 4 4 4-4 4-4-4z", fill="#fff", stroke=CLOSED, stroke_width=1.3)),
+    ("served", tag("circle", cx=7, cy=8, r=3.5, fill=INK)),
+    ("declined", tag("circle", cx=7, cy=8, r=3.5, fill="#fff", stroke=DECLINED, stroke_width=1.5)),
+    ("unreachable", tag("path", d="m3 4 8 8m0-8-8 8", stroke=LEFT_OUT, stroke_width=2)),
 ]
 
 
@@ -50,31 +59,31 @@ def map_markup(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
         "div",
         tag("div.toolbar", _legend(scene, plan, usages), controls),
         tag("div", frame, panel, tag("div", id="tip", role="tooltip", hidden=True), id="stage"),
-        tag("p.hint", f"{hint} {scene.remark}".strip()),
+        tag("p.hint", tag("span.usage", hint), f" {scene.remark}" if scene.remark else None),
     )
 
 
-def swatch(kind: Kind) -> Markup:
-    return _sign(*_strokes(PENS[kind], 3))
+def swatch(pen: Pen) -> Markup:
+    return _sign(*_strokes(pen, 3))
 
 
 def _legend(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
-    kinds = kinds_shown(usages)
-    keys = [(swatch(kind), PENS[kind].name) for kind in kinds]
+    shown, pens = pens_shown(usages), pens_of(usages[0])
+    keys = [(swatch(pens[number]), pens[number].name) for number in shown]
     if any(len(usage.links) < len(scene.network.tail) for usage in usages):
         keys.append((_sign(*_strokes(Pen("", UNUSED, (0, 0)), 2)), "Not used"))
-    if kinds:
+    if shown:
         greatest = quantity(max(usage.flow.max(initial=0) for usage in usages))
         wedge = tag("path", d="M1 7.5 27 4v8L1 8.5z", fill="#7b8794")
         keys.append((_sign(wedge), f"Flow, up to {greatest}"))
-    if plan.sources:
-        keys.append((_sign(tag("path", d="m7 1 7 7-7 7-7-7z", fill=INK), width=14), "Source"))
-    dot = _sign(tag("circle", cx=4, cy=8, r=3.5, fill=INK), width=8)
-    keys.append((dot, "Site" if contents_of(plan).unit == "site" else "End of a pair"))
-    if plan.skipped:
-        cross = tag("path", d="m1 4 8 8m0-8-8 8", stroke=LEFT_OUT, stroke_width=2)
-        keys.append((_sign(cross, width=10), "Left out"))
+    present = {role for usage in usages for role, nodes in _roles(usage).items() if len(nodes)}
+    names = node_names(plan)
+    keys += [(_sign(shape, width=14), names[role]) for role, shape in _NODES if role in present]
     return tag("ul.legend", *(tag("li", sign, name) for sign, name in keys), id="legend")
+
+
+def _roles(usage: Usage) -> dict[str, Ints]:
+    return {"source": usage.sources, "facility": usage.facilities, **usage.service._asdict()}
 
 
 def _strokes(pen: Pen, width: float) -> list[Markup]:

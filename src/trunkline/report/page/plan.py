@@ -5,18 +5,29 @@ import numpy as np
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of, lacks_baselines
 from trunkline.report import wording
-from trunkline.report.numbers import amount
-from trunkline.report.page.frame import glossary, left_out, masthead, page, reading_notes
+from trunkline.report.bill.quantities import bill_of
+from trunkline.report.bill.streets import CONNECTORS, has_streets, streets_of
+from trunkline.report.headline import headline
+from trunkline.report.names import CONNECTOR, called, link_names
+from trunkline.report.page.design import design_cards, design_lead, service_sections, sizes_section
+from trunkline.report.page.frame import (
+    glossary,
+    left_out,
+    masthead,
+    page,
+    reading_notes,
+    signatures,
+)
+from trunkline.report.page.listings import assumed, listing_section, listing_table
 from trunkline.report.page.map_data import map_data
 from trunkline.report.page.map_markup import map_markup, swatch
 from trunkline.report.page.markup import Markup, card, facts, joined, row, section, table, tag
-from trunkline.report.page.names import link_names
 from trunkline.report.pictures.scene import scene_of
-from trunkline.report.pictures.strokes import PENS
+from trunkline.report.pictures.strokes import PENS, pen_numbers, pens_of
 from trunkline.report.usage import Kind, Usage, problem_of, usage_of
 from trunkline.report.wording import amounts, extent, has_lengths, length, quantity
 
-_COSTLIEST = 10
+_COSTLIEST, _COSTLIEST_STREETS = 10, 15
 _ENDINGS = {
     "optimal": "The plan was proven optimal.",
     "gap_reached": "It stopped at the gap that was asked for.",
@@ -31,45 +42,51 @@ _TERMS = {
 _CONNECTOR = {"Connector": "The straight line that joins a site or a source to its street."}
 
 
-def plan_page(plan: PlanData, title: str) -> str:
+def plan_page(plan: PlanData, title: str, currency: str = "") -> str:
     problem, usage = problem_of(plan), usage_of(plan)
-    scene = scene_of(problem)
-    lead = f"This plan serves {wording.scope(problem)}."
+    scene, bill = scene_of(problem), listing_section(bill_of(plan, usage), currency)
+    terms = dict(_CONNECTOR if usage.connector.any() else {})
+    if contents_of(plan).format == 2:
+        kind, lead = "Network plan", design_lead(plan, usage)
+        cards = design_cards(plan, usage, currency)
+        money = [
+            sizes_section(plan, usage, currency),
+            bill,
+            *service_sections(plan, usage, currency),
+        ]
+    else:
+        kind, lead = "Rent-or-buy plan", f"This plan serves {wording.scope(problem)}."
+        cards, terms = _cards(plan, usage, currency), _TERMS | terms
+        halves = (
+            section("Where the money goes", _breakdown(plan, usage, currency)),
+            section("Against the alternatives", _comparison(plan, currency)),
+        )
+        money = [tag("div.columns.costs", *halves), bill]
     if "source" in plan.details:
-        lead += f" That source is {plan.details['source']}."
+        lead += f" That source is {called(problem, [plan.details['source']])[0]}."
     body = [
-        masthead("Rent-or-buy plan", title, _decision(usage), lead),
+        masthead(kind, title, headline(plan, usage, currency), lead),
         left_out(plan),
-        tag("div.cards", *_cards(plan, usage)),
-        _proof(plan),
+        tag("div.cards", *cards),
+        _proof(plan, currency),
         section("Map", map_markup(scene, plan, [usage])),
-        tag(
-            "div.columns.costs",
-            section("Where the money goes", _breakdown(plan, usage)),
-            section("Against the alternatives", _comparison(plan)),
-        ),
-        _costliest(plan, usage),
+        *money,
+        (_streets if has_streets(plan, usage) else _costliest)(plan, usage, currency),
+        assumed(problem, currency),
         reading_notes(problem),
         tag(
             "div.columns",
-            section("How the plan was found", _run(plan)),
-            glossary(**_TERMS, **(_CONNECTOR if usage.connector.any() else {})),
+            section("How the plan was found", _run(plan, currency)),
+            glossary([plan], **terms),
         ),
+        signatures(),
     ]
-    name = f"{title}: rent-or-buy plan" if title else "Rent-or-buy plan"
-    return page(name, body, map_data(scene, [plan], [usage]))
+    name = f"{title}: {kind.lower()}" if title else kind
+    return page(name, body, map_data(scene, [plan], [usage], currency))
 
 
-def _decision(usage: Usage) -> str:
-    buys, rents = (usage.kind == Kind.BOUGHT).any(), (usage.kind == Kind.RENTED).any()
-    if not (buys or rents):
-        return "Nothing needs to be bought or rented"
-    bought = wording.link_extent(usage, Kind.BOUGHT) if buys else "nothing"
-    return f"Buy {bought}, and rent {extent(usage, Kind.RENTED) if rents else 'nothing'}"
-
-
-def _cards(plan: PlanData, usage: Usage) -> list[Markup]:
-    total, buying, renting = amounts([plan.cost, plan.buy_cost, plan.rent_cost])
+def _cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
+    total, buying, renting = amounts([plan.cost, plan.buy_cost, plan.rent_cost], currency)
     bought = usage.kind == Kind.BOUGHT
     note = f"of {len(usage.links):,} in use"
     if has_lengths(usage):
@@ -79,41 +96,57 @@ def _cards(plan: PlanData, usage: Usage) -> list[Markup]:
     baselines = contents_of(plan).baselines
     return [
         card("cost", "Total cost", total, f"{buying} to buy, {renting} to rent"),
-        _saving("renting", plan, baselines.rent_everything, "for lease"),
-        _saving("buying", plan, baselines.buy_everything, "for sale"),
+        _saving("renting", plan, baselines.rent_everything, "for lease", currency),
+        _saving("buying", plan, baselines.buy_everything, "for sale", currency),
         card("build", "To build", extent(usage, Kind.BOUGHT), note),
     ]
 
 
-def _saving(policy: str, plan: PlanData, baseline: float | None, offer: str) -> Markup:
+def _saving(
+    policy: str, plan: PlanData, baseline: float | None, offer: str, currency: str
+) -> Markup:
     heading, cost = f"Against {policy} everything", plan.cost
     if lacks_baselines(plan):
         return card(policy, heading, "Not known", "the run was interrupted")
     if baseline is None:
         return card(policy, heading, "Not possible", f"some links that are needed are not {offer}")
-    share, note = wording.saving(cost, baseline), f"which would cost {amount(baseline)}"
+    share, note = (
+        wording.saving(cost, baseline),
+        f"which would cost {amounts([baseline], currency)[0]}",
+    )
     if share < 0:
-        return card(policy, heading, f"{amount(cost - baseline)} more", note)
+        return card(policy, heading, f"{amounts([cost - baseline], currency)[0]} more", note)
     return card(policy, heading, f"Saves {share:.1%}" if share else "The same", note)
 
 
-def _proof(plan: PlanData) -> Markup:
+def _proof(plan: PlanData, currency: str) -> Markup:
     proven, reason = plan.gap is not None, None
-    if proven and plan.status != "optimal":
-        reason = f" It is proven that every plan costs at least {wording.bound_text(plan)}."
-    words = tag("strong", wording.claim(plan))
-    return tag("p.proof" if proven else "p.warning", words, reason, id="proof")
+    if proven and plan.status != "optimal" and wording.earns(plan):
+        reason = (
+            f" This is proven: it is {wording.gap_text(plan)} of the cost plus the revenue forgone."
+        )
+    elif proven and plan.status != "optimal":
+        reason = (
+            f" It is proven that every plan costs at least {wording.bound_text(plan, currency)}."
+        )
+        if contents_of(plan).format == 2:
+            reason += f" That is at most {wording.at_stake(plan, currency)} less."
+    limit = (
+        " The proof is for the inputs and prices assumed below, and is only as good as they are."
+    )
+    words = tag("strong", wording.claim(plan, currency))
+    return tag("p.proof" if proven else "p.warning", words, reason, limit * proven, id="proof")
 
 
-def _breakdown(plan: PlanData, usage: Usage) -> Markup:
+def _breakdown(plan: PlanData, usage: Usage, currency: str) -> Markup:
     groups = []
     for kind in Kind.BOUGHT, Kind.RENTED, Kind.OWNED:
         for is_connector, noun in (False, " streets"), (True, " connectors"):
             if (among := (usage.kind == kind) & (usage.connector == is_connector)).any():
                 name = PENS[kind].name + noun * bool(usage.connector.any())
-                groups.append((joined((swatch(kind), name)), among))
+                groups.append((joined((swatch(PENS[kind]), name)), among))
     if (among := usage.kind == Kind.POINT).any():
-        groups.append((joined((swatch(Kind.POINT), "Links of no length")), among))
+        groups.append((joined((swatch(PENS[Kind.POINT]), "Links of no length")), among))
     groups.append((Markup("Total"), np.ones(len(usage.links), np.bool_)))
     costs = [*(float(usage.cost[among].sum()) for _, among in groups[:-1]), plan.cost]
     measured = has_lengths(usage)
@@ -125,17 +158,19 @@ def _breakdown(plan: PlanData, usage: Usage) -> Markup:
             text,
             f"{cost / plan.cost:.1%}" if plan.cost else "-",
         )
-        for (name, among), cost, text in zip(groups, costs, amounts(costs), strict=True)
+        for (name, among), cost, text in zip(groups, costs, amounts(costs, currency), strict=True)
     ]
     return table("breakdown", ["", "Links", *["Length"] * measured, "Cost", "Share"], rows)
 
 
-def _comparison(plan: PlanData) -> Markup:
+def _comparison(plan: PlanData, currency: str) -> Markup:
     renting, buying, _ = contents_of(plan).baselines
-    total, bought, rented = amounts([plan.cost, buying or 0, renting or 0])
+    total, bought, rented = amounts([plan.cost, buying or 0, renting or 0], currency)
     bars = [("This plan", total, {"buy": plan.buy_cost, "rent": plan.rent_cost})]
     if plan.lower_bound is not None:
-        bars.append(("Lower bound", wording.bound_text(plan), {"bound": plan.lower_bound}))
+        bars.append(
+            ("Lower bound", wording.bound_text(plan, currency), {"bound": plan.lower_bound})
+        )
     if buying is not None:
         bars.append(("Buying everything", bought, {"buy": buying}))
     if renting is not None:
@@ -148,37 +183,59 @@ def _comparison(plan: PlanData) -> Markup:
     return tag("ul.bars", *items, id="comparison")
 
 
-def _costliest(plan: PlanData, usage: Usage) -> Markup | None:
+def _streets(plan: PlanData, usage: Usage, currency: str) -> Markup:
+    streets = streets_of(plan, usage)
+    listing = streets.shortened(_COSTLIEST_STREETS, "streets")
+    known = set(link_names(problem_of(plan), usage.links))
+
+    def button(_: int, name: str) -> str:
+        street = CONNECTOR if name == CONNECTORS else name
+        if street not in known:
+            return name
+        return tag("button.link", name, data_street=street, title="Show on the map")
+
+    heading = "Streets" if len(listing.rows) == len(streets.rows) else "The costliest streets"
+    return section(heading, listing_table(listing, currency, button))
+
+
+def _costliest(plan: PlanData, usage: Usage, currency: str) -> Markup | None:
     order = np.argsort(-usage.cost, kind="stable")[:_COSTLIEST]
     order = order[usage.cost[order] > 0]
     if len(order) == 0:
         return None
-    measured, rows = has_lengths(usage), []
+    measured, pens, rows = has_lengths(usage), pens_of(usage), []
     names, costs = link_names(problem_of(plan), usage.links[order]), usage.cost[order].tolist()
-    for position, name, cost in zip(order.tolist(), names, amounts(costs), strict=True):
-        link, kind = plan.links[position], Kind(usage.kind[position])
+    for position, name, cost in zip(order.tolist(), names, amounts(costs, currency), strict=True):
+        link, pen = plan.links[position], pens[pen_numbers(usage)[position]]
         ends = f"{link.tail} \u2013 {link.head}"
         button = tag("button.link", name or ends, data_link=link.index, title="Show on the map")
         rows.append(
             row(
                 joined((button, tag("small", ends) if name else None)),
-                joined((swatch(kind), PENS[kind].name)),
+                joined((swatch(pen), f"{link.count} \u00d7 " * (link.count > 1) + pen.name)),
                 *[length(usage, position)] * measured,
                 quantity(link.flow),
                 cost,
             )
         )
-    columns = ["Link", "Decision", *["Length"] * measured, "Flow", "Cost"]
+    columns = [
+        "Link",
+        "Size" if usage.catalogue else "Decision",
+        *["Length"] * measured,
+        "Flow",
+        "Cost",
+    ]
     return section("The costliest links", table("costliest", columns, rows))
 
 
-def _run(plan: PlanData) -> Markup:
+def _run(plan: PlanData, currency: str) -> Markup:
     network = problem_of(plan).network
     ending = _ENDINGS.get(plan.status, "It ran to its end.")
     values = {
         "Network": f"{counted(len(network.labels), 'node')}, {counted(len(network.tail), 'link')}",
         "Method": f"{plan.method}, for {plan.seconds:,.2f} s. {ending}",
-        "Lower bound": wording.bound_text(plan),
+        **({"Objective": amounts([plan.objective], currency)[0]} if wording.earns(plan) else {}),
+        "Lower bound": wording.bound_text(plan, currency),
         "Gap": "0%" if plan.status == "optimal" else wording.gap_text(plan),
     }
     if plan.guarantee is not None:

@@ -38,7 +38,8 @@ def layout(network: Network, anchors: Ints) -> Floats:
         np.concatenate((number[network.tail[links]], ties[0])),
         np.concatenate((number[network.head[links]], ties[1])),
     )
-    length = _lengths(network.rent[links], 3.0 if kept.sum() <= _SMALL else 15.0)
+    rough = network.rent if network.length is None else network.length
+    length = _lengths(rough[links], 3.0 if kept.sum() <= _SMALL else 15.0)
     length = np.concatenate((length, np.full(len(ties[0]), 3.0)))
     pivots, distance = _pivots(graph, length)
     points = _relaxed(_outline(distance, pivots), graph, length, pivots, distance)

@@ -8,14 +8,31 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.extras import require
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData
 from trunkline.report.numbers import amount
-from trunkline.report.pictures.colours import INK, LEFT_OUT, UNUSED
+from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
 from trunkline.report.pictures.lettering import FONT_SIZE, label_offsets
 from trunkline.report.pictures.scene import Scene, scene_of
-from trunkline.report.pictures.strokes import PENS, grades, kinds_shown, trails, width
-from trunkline.report.usage import Ends, Kind, Usage, ends_of, problem_of, usage_of
-from trunkline.report.wording import OSM_CREDIT, claim, extent, legible, quantity
+from trunkline.report.pictures.strokes import (
+    grades,
+    node_names,
+    pen_numbers,
+    pens_of,
+    pens_shown,
+    trails,
+    width,
+)
+from trunkline.report.usage import Ends, Usage, ends_of, problem_of, usage_of
+from trunkline.report.wording import (
+    OSM_CREDIT,
+    amounts,
+    claim,
+    earns,
+    extent_of,
+    legible,
+    money,
+    quantity,
+)
 
 _PURPOSE = "Drawing a picture"
 _POINTS_PER_PIXEL = 0.6
@@ -34,25 +51,33 @@ def plot_plan(plan: PlanData, ax: Any = None) -> Any:
     return ax
 
 
-def plan_picture(plan: PlanData, kind: str, title: str) -> bytes:
+def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> bytes:
     """`kind` is "png" or "svg". No window opens, and pyplot's state is left alone."""
     scene = scene_of(problem_of(plan))
-    low, high = _frame(scene, usage_of(plan), ends_of(problem_of(plan)))
+    usage = usage_of(plan)
+    low, high = _frame(scene, usage, ends_of(problem_of(plan)))
     across, up = (high - low) * (1, scene.aspect)
     wide, tall = _INCHES, min(max(_INCHES * up / across, 3.5), 0.85 * _INCHES)
     spare = max(across / wide, up / tall) * np.array([wide, tall / scene.aspect]) - (high - low)
-    page = np.array([wide + 0.6, tall + 1.7])  # with room for the heading and the legend
+    foot = 0.8 + 0.22 * math.ceil(len(usage.catalogue) / 5) + 0.22 * (len(plan.opened) > 0)
+    page = np.array([wide + 0.6, tall + 0.9 + foot])  # with room for the heading and the legend
     settings = {"svg.fonttype": "none", "svg.hashsalt": "trunkline", "text.usetex": False}
     with require("matplotlib", _PURPOSE).rc_context(settings):
         figure = require("matplotlib.figure", _PURPOSE).Figure(tuple(page))
-        ax = figure.add_axes((*(0.3, 0.8) / page, *(wide, tall) / page))
+        ax = figure.add_axes((*(0.3, foot) / page, *(wide, tall) / page))
         _draw(plan, scene, ax)
         (west, south), (east, north) = low - spare / 2, high + spare / 2
         ax.set(xlim=(west, east), ylim=(south, north))
         heading = f"{legible(title)[:50]}: total cost" if title else "Total cost"
         bold = {"color": INK, "fontsize": 14, "fontweight": "bold"}
-        _note(ax, f"{heading} {amount(plan.cost)}", (0, 1), (0, 32), **bold)
-        _note(ax, claim(plan), (0, 1), (0, 14), color=_MUTED, fontsize=10.5)
+        sign = legible(currency)
+        heading += f" {money(amount(plan.cost), sign)}"
+        words = claim(plan, sign)
+        if earns(plan):
+            revenue, profit = amounts([plan.revenue, plan.revenue - plan.cost], sign)
+            words = f"Revenue {revenue}, profit {profit}. {words}"
+        _note(ax, heading, (0, 1), (0, 32), **bold)
+        _note(ax, words, (0, 1), (0, 14), color=_MUTED, fontsize=10.5)
         buffer = io.BytesIO()
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(buffer, format=kind, dpi=160, facecolor="white", metadata=metadata)
@@ -64,7 +89,7 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
     low, high = _frame(scene, usage, ends)
     keys = [
         *_draw_links(ax, scene, usage),
-        *_draw_nodes(ax, scene, usage, ends, contents_of(plan).unit),
+        *_draw_nodes(ax, scene, usage, plan),
     ]
     ax.update_datalim([low, high])
     ax.autoscale_view()
@@ -73,7 +98,7 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
     ax.set_axis_off()
     if keys:
         greatest = quantity(usage.flow.max(initial=0))
-        ax.legend(
+        legend = ax.legend(
             handles=keys,
             title=f"Width shows flow, up to {greatest}" if len(usage.links) else None,
             loc="upper center",
@@ -84,6 +109,8 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
             title_fontsize=9,
             handlelength=2.6,
         )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
     if len(scene.xy) <= _MOST_LABELS:
         _draw_labels(ax, scene, usage, high - low)
     if scene.metres is not None:
@@ -94,7 +121,9 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
 
 def _frame(scene: Scene, usage: Usage, ends: Ends) -> tuple[Floats, Floats]:
     """The corners of what the plan touches, with a margin."""
-    nodes = scene.placed(np.concatenate((usage.sources, ends.nodes, ends.left_out)))
+    nodes = scene.placed(
+        np.concatenate((usage.sources, usage.facilities, ends.nodes, ends.left_out))
+    )
     points = np.concatenate((scene.lines(usage.links)[0], scene.xy[nodes]))
     if len(usage.links) == 0 or len(scene.xy) <= _MOST_LABELS:
         points = np.concatenate((points, scene.xy[~np.isnan(scene.xy[:, 0])]))
@@ -116,17 +145,19 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
     grade = grades(usage.flow, usage.flow.max(initial=0))
     points, start = scene.lines(usage.links)
     pieces = np.split(points, start[1:-1])
-    strokes: dict[tuple[Kind, int], list[Floats]] = {}
+    pens, numbers = pens_of(usage), pen_numbers(usage)
+    strokes: dict[tuple[int, int], list[Floats]] = {}
     for trail in trails(scene.network, usage, grade):
         link = max(trail[0], ~trail[0])
         stroke = np.concatenate([pieces[i] if i >= 0 else pieces[~i][::-1] for i in trail])
-        strokes.setdefault((Kind(usage.kind[link]), int(grade[link])), []).append(stroke)
+        strokes.setdefault((int(numbers[link]), int(grade[link])), []).append(stroke)
     scale = _POINTS_PER_PIXEL * (1.3 if len(usage.links) < 200 else 0.85)
-    for (kind, step), lines in strokes.items():
-        pen, thick = PENS[kind], scale * width(kind, step)
-        look = {"linewidths": thick, "capstyle": "round", "joinstyle": "round", "zorder": 2 + kind}
+    for (number, step), lines in strokes.items():
+        pen, level = pens[number], 2 + 3 * number / len(pens)
+        thick = scale * width(pen, step)
+        look = {"linewidths": thick, "capstyle": "round", "joinstyle": "round", "zorder": level}
         if pen.casing:
-            wider = {**look, "linewidths": thick + 1.8, "zorder": 1.5 + kind}
+            wider = {**look, "linewidths": thick + 1.8, "zorder": level - 1 / len(pens)}
             ax.add_collection(collection(lines, colors=pen.casing, **wider), autolim=False)
         if pen.dashed:
             look |= {
@@ -136,9 +167,11 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
         ax.add_collection(collection(lines, colors=pen.colour, **look), autolim=False)
 
     keys = []
-    for kind in kinds_shown([usage]):
-        pen = PENS[kind]
-        key = line([], [], color=pen.colour, lw=2.2, label=f"{pen.name}: {extent(usage, kind)}")
+    for number in pens_shown([usage]):
+        pen, extent = pens[number], extent_of(usage, numbers == number)
+        # Matplotlib hides a label that starts with an underscore.
+        name = " " * pen.name.startswith("_") + pen.name[:24]
+        key = line([], [], color=pen.colour, lw=2.2, label=f"{name}: {extent}")
         key.set_linestyle((0, (2.2, 1.2)) if pen.dashed else "solid")
         if pen.casing:
             key.set_path_effects([effects.withStroke(linewidth=4.2, foreground=pen.casing)])
@@ -146,21 +179,24 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
     return [*keys, line([], [], color=UNUSED, lw=1.2, label="Not used")] if len(x) else keys
 
 
-def _draw_nodes(ax: Any, scene: Scene, usage: Usage, ends: Ends, unit: str) -> list[Any]:
+def _draw_nodes(ax: Any, scene: Scene, usage: Usage, plan: PlanData) -> list[Any]:
     """Returns the legend's keys."""
-    line = require("matplotlib.lines", _PURPOSE).Line2D
-    dot = min(6.0, max(1.0, 45 / math.sqrt(len(ends.nodes) + 1)))
+    line, service = require("matplotlib.lines", _PURPOSE).Line2D, usage.service
+    dot = min(6.0, max(1.0, 45 / math.sqrt(len(service.served) + len(service.declined) + 1)))
     groups: list[tuple[str, Ints, str, float, str, str]] = [
-        ("Site" if unit == "site" else "End of a pair", ends.nodes, "o", dot, INK, "none"),
-        ("Left out", scene.placed(ends.left_out), "X", 7, LEFT_OUT, "white"),
-        ("Source", usage.sources, "D", 9, INK, "white"),
+        ("served", service.served, "o", dot, INK, "none"),
+        ("declined", service.declined, "o", dot + 1, "white", DECLINED),
+        ("unreachable", scene.placed(service.unreachable), "X", 7, LEFT_OUT, "white"),
+        ("closed", service.closed, "D", 4, "white", CLOSED),
+        ("facility", usage.facilities, "s", 6, FACILITY, "white"),
+        ("source", usage.sources, "D", 9, INK, "white"),
     ]
-    keys = []
-    for name, nodes, marker, size, face, edge in groups:
+    names, keys = node_names(plan), []
+    for role, nodes, marker, size, face, edge in groups:
         if len(nodes):
-            look = {"marker": marker, "mfc": face, "mec": edge, "mew": 1.2, "linestyle": "none"}
+            look = dict(marker=marker, mfc=face, mec=edge, mew=min(1.2, size / 4), ls="none")
             ax.add_artist(line(*scene.xy[nodes].T, markersize=size, zorder=7, **look))
-            keys.append(line([], [], markersize=max(size, 4), label=name, **look))
+            keys.append(line([], [], markersize=max(size, 4), label=names[role], **look))
     if len(scene.xy) <= _MOST_LABELS:
         ax.add_artist(line(*scene.xy.T, marker="o", ms=3.5, color=_MUTED, ls="none", zorder=6))
     return keys

@@ -12,7 +12,7 @@ from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
 from trunkline.model.problem import ProblemData
 from trunkline.report.pictures.layout import completed, layout
-from trunkline.report.usage import ends_of
+from trunkline.report.usage import candidates_of, ends_of
 
 _METRES_PER_DEGREE = 111_195.0
 _WIDE_DEGREES = 3.0  # of latitude, beyond which no one scale fits the whole drawing
@@ -52,7 +52,7 @@ def scene_of(problem: ProblemData) -> Scene:
     network, geography, demand = problem.network, problem.geography, problem.demand
     anchors = ends_of(problem).nodes
     if not isinstance(demand, Pairs):
-        anchors = np.concatenate((anchors, demand.sources))
+        anchors = np.concatenate((anchors, demand.sources, candidates_of(problem)))
     missing = 0 if geography is None else int(np.isnan(geography.xy[:, 0]).sum())
     if geography is None or 2 * missing > len(network.labels):
         return _schematic(network, anchors)

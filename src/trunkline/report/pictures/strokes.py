@@ -8,7 +8,10 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.model.network import Network
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.report.pictures.colours import BUILT, LEASED, shades
 from trunkline.report.usage import Kind, Usage
+from trunkline.report.wording import legible
 
 GRADES = 8
 
@@ -32,10 +35,44 @@ PENS = {
 }
 
 
-def kinds_shown(usages: Sequence[Usage]) -> list[Kind]:
+def pens_of(usage: Usage) -> list[Pen]:
+    """One for each `Kind`, and then one for each size in use."""
+    leases = sum(size.is_lease for size in usage.catalogue)
+    colours = [*shades(LEASED, leases), *shades(BUILT, len(usage.catalogue) - leases)]
+    sized = (
+        PENS[Kind.RENTED if size.is_lease else Kind.BOUGHT]._replace(
+            name=legible(size.name), colour=colour
+        )
+        for size, colour in zip(usage.catalogue, colours, strict=True)
+    )
+    always = PENS[Kind.ALWAYS]._replace(name=f"Bought at every {usage.swept}")
+    return [*(PENS | {Kind.ALWAYS: always}).values(), *sized]
+
+
+def pen_numbers(usage: Usage) -> Ints:
+    """Each link's place in `pens_of`."""
+    return np.where(usage.size >= 0, len(PENS) + usage.size, usage.kind).astype(np.int32)
+
+
+def pens_shown(usages: Sequence[Usage]) -> list[int]:
     """What a legend must explain."""
-    kinds = {Kind(kind) for usage in usages for kind in set(usage.kind.tolist())}
-    return sorted(kinds - {Kind.POINT}, reverse=True)
+    numbers = {number for usage in usages for number in pen_numbers(usage).tolist()}
+    return sorted(numbers - {Kind.POINT}, reverse=True)
+
+
+def node_names(plan: PlanData) -> dict[str, str]:
+    """What a legend calls each role of a node."""
+    contents = contents_of(plan)
+    choices = None if contents.problem is None else contents.problem.choices
+    optional = choices is not None and choices.revenue is not None
+    return {
+        "served": "Served" if optional else "Site" if contents.unit == "site" else "End of a pair",
+        "declined": "Left out by choice",
+        "unreachable": "Unreachable" if optional else "Left out",
+        "closed": "Not opened",
+        "facility": "Facility",
+        "source": "Source",
+    }
 
 
 def grades(flow: Floats, greatest: float) -> Ints:
@@ -43,8 +80,8 @@ def grades(flow: Floats, greatest: float) -> Ints:
     return np.asarray(np.rint(np.sqrt(flow / (greatest or 1.0)) * (GRADES - 1)), np.int32)
 
 
-def width(kind: Kind, grade: int) -> float:
-    least, most = PENS[kind].widths
+def width(pen: Pen, grade: int) -> float:
+    least, most = pen.widths
     return least + (most - least) * grade / (GRADES - 1)
 
 
@@ -54,7 +91,7 @@ def trails(network: Network, usage: Usage, grade: Ints) -> list[list[int]]:
     Dashes start afresh with each stroke, so short links drawn one by one would look solid. An entry
     is a position in `usage`, or its complement `~position` for a link taken from head to tail.
     """
-    style = (usage.kind * GRADES + grade).tolist()
+    style = (pen_numbers(usage) * GRADES + grade).tolist()
     tail, head = network.tail[usage.links].tolist(), network.head[usage.links].tolist()
     # Connectors come last at each node, so that a trail follows the street.
     order = np.lexsort((usage.connector, style)).tolist()

@@ -1,1 +1,1 @@
-"""`sweep`: one problem at several prices."""
+"""`sweep`: one problem at several prices, revenues or coverages."""

@@ -2,6 +2,7 @@
 
 A plan's cost is `fixed + ratio * slope`, with neither part negative. The optimum is the least of
 these lines, so as a function of the ratio it is concave, rising, and at least 0 at ratio 0.
+The same holds for a buy price, and for the objective against the revenue for each unit.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 
 def implied_bounds(ratios: Sequence[float], proved: Mapping[float, float]) -> list[float]:
     """The least concave, rising curve above the bounds `proved` at some ratios."""
-    corners = [(0.0, 0.0)]
+    corners = [(0.0, proved.get(0.0, 0.0))]
     for ratio, bound in sorted(proved.items()):
         if bound > corners[-1][1]:
             corners.append((ratio, bound))

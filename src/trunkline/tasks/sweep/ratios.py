@@ -1,11 +1,7 @@
-"""One plan for each price ratio.
-
-Which plan starts which is fixed by the ratios alone, never by which finishes first, so any number
-of workers gives the same plans.
-"""
+"""A sweep over the price ratios of a rent-or-buy problem."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,20 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.api.plan import Plan
-from trunkline.api.problem import Problem, data_of
 from trunkline.base.clock import Clock
-from trunkline.base.errors import InputError, quoted
 from trunkline.methods.incumbent import TOLERANCE
-from trunkline.model.network import Network
 from trunkline.model.problem import ProblemData
-from trunkline.options.methods import MethodOptions, takes
-from trunkline.options.option import checked, picked
-from trunkline.options.tasks import SweepOptions
+from trunkline.options.methods import MethodOptions
 from trunkline.routing.outcome import AnyOutcome, Outcome
-from trunkline.tasks.runners.cluster import runner_for
 from trunkline.tasks.solve import solved
 from trunkline.tasks.sweep.curve import implied_bounds
-from trunkline.tasks.sweep.repricing import Choice, Priced, at_ratio, priced, warn_of_own_prices
+from trunkline.tasks.sweep.repricing import Choice, Priced, at_ratio, priced
+from trunkline.tasks.sweep.waves import Sweep, bare, searched, waves
 from trunkline.translate.plans import plan_of
 
 
@@ -40,74 +31,10 @@ class _Found(NamedTuple):
     seconds: float
 
 
-def sweep(
-    problem: Problem,
-    ratios: Iterable[float],
-    *,
-    method: str = "auto",
-    seed: int = 0,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    threads: int | None = None,
-    scheduler: str | None = None,
-    callback: Callable[[float], object] | None = None,
-) -> list[Plan]:
-    """One plan for each of `ratios`, in their order, with buying at that ratio times the rent.
-
-    Rents stay as they are, and so do links that are owned, not for sale or not for lease. Ratios
-    share their plans and bounds, so costs are concave and rising in the ratio, as the optimum is.
-
-    Args:
-        method: "auto" or "exact". This, `seed`, `time_limit`, `gap` and `threads` are passed to
-            `solve` for each ratio.
-        scheduler: The address of a Dask scheduler. Without a time limit, the plans are the same
-            with it as without.
-        callback: Called on this thread with each ratio whose search has ended.
-
-    After Ctrl-C, ratios that were not reached get the best of the other ratios' plans.
-
-    Raises:
-        InputError: A ratio or an option is out of range, or the cluster cannot do the work.
-    """
-    options, data = picked(MethodOptions, locals()), data_of(problem)
-    wanted = checked(SweepOptions(ratios)).ratios
-    if not (isinstance(method, str) and takes(method, "start")):
-        raise InputError(f"A sweep takes the `method` auto or exact, not {quoted(method)}.")
-    options = checked(options)
-    warn_of_own_prices(data.network)
-    distinct, bare, found = sorted(set(wanted)), _bare(data), dict[float, _Found]()
-
-    def keep(ratio: float, result: _Found | Exception) -> None:
-        if isinstance(result, InputError):
-            raise InputError(f"At the ratio {ratio:g}: {result}")
-        if isinstance(result, Exception):
-            raise result
-        found[ratio] = result
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        if callback:
-            callback(ratio)
-
-    try:
-        with runner_for(scheduler) as runner:
-            search = partial(_search, bare, replace(options, threads=threads or runner.threads))
-            for wave in _waves(distinct):
-                starts = {ratio: _nearest(ratio, found) for ratio in wave if found}
-                runner.run([(r, partial(search, r, starts.get(r))) for r in wave], keep)
-    except KeyboardInterrupt:
-        if not found:
-            raise
-    plans = dict(zip(distinct, _plans(data, distinct, found, method, gap or 0.0), strict=True))
-    return [plans[ratio] for ratio in wanted]
-
-
-def _waves(ratios: list[float]) -> Iterator[list[float]]:
-    """The middle ratio, then the middles of both halves, and so on: few waves, and wide ones."""
-    spans = [ratios]
-    while spans:
-        yield [span[len(span) // 2] for span in spans]
-        halves = [(span[: len(span) // 2], span[len(span) // 2 + 1 :]) for span in spans]
-        spans = [half for both in halves for half in both if half]
+def ratio_plans(problem: ProblemData, sweep: Sweep) -> list[Plan]:
+    ratios, options = sweep.values, sweep.options
+    found = searched(sweep, waves(ratios), partial(_search, bare(problem)), _nearest)
+    return list(_plans(problem, ratios, found, options.method, options.gap or 0.0))
 
 
 def _nearest(ratio: float, found: dict[float, _Found]) -> Choice:
@@ -115,17 +42,10 @@ def _nearest(ratio: float, found: dict[float, _Found]) -> Choice:
     return found[min(sorted(found), key=lambda other: max(other / ratio, ratio / other))].choice
 
 
-def _bare(problem: ProblemData) -> ProblemData:
-    """Numbers for labels, and no geometry: small to send, whatever the labels are."""
-    network = problem.network
-    links = network.tail, network.head, network.rent, network.buy
-    return ProblemData(Network(range(len(network.labels)), *links), problem.demand)
-
-
 def _search(
-    bare: ProblemData, options: MethodOptions, ratio: float, start: Choice | None
+    problem: ProblemData, options: MethodOptions, ratio: float, start: Choice | None
 ) -> _Found:
-    plan = solved(at_ratio(bare, ratio), options, None if start is None else start.bought)
+    plan = solved(at_ratio(problem, ratio), options, None if start is None else start.bought)
     bought = np.array([link.index for link in plan.links if link.action == "buy"], np.int32)
     choice = Choice(bought, plan.details.get("source"))
     return _Found(choice, plan.lower_bound or 0.0, plan.guarantee, plan.status, plan.seconds)

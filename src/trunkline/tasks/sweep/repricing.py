@@ -1,5 +1,6 @@
 """One problem at other price ratios, and one choice of links priced at each."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
+from trunkline.model.stated import annuity_of, restated, stated_rates
 from trunkline.routing.pairs.evaluate import PairRouting, evaluate_pairs
 from trunkline.routing.sites.evaluate import Routing, evaluate
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
@@ -41,13 +43,17 @@ class Priced(NamedTuple):
 
 def at_ratio(problem: ProblemData, ratio: float) -> ProblemData:
     network = problem.network
-    buy = np.where(_swept(network), ratio * network.rent, network.buy)
+    dig = 0.0 if network.dig is None else network.dig
+    buy = np.where(_swept(network), ratio * network.rent / annuity_of(problem) + dig, network.buy)
+    if (rates := stated_rates(problem)) is not None and 0 < rates.rent < math.inf:
+        problem = restated(problem, M=None, rent_price=rates.rent, buy_price=ratio * rates.rent)
     return problem._replace(network=replace(network, buy=buy))
 
 
 def warn_of_own_prices(network: Network) -> None:
     swept = _swept(network)
-    ratios = network.buy[swept] / network.rent[swept]
+    dig = 0.0 if network.dig is None else network.dig[swept]
+    ratios = (network.buy[swept] - dig) / network.rent[swept]
     if len(ratios) == 0:
         message = "No link has both a rent and a buy price above 0, so the ratio changes nothing."
     elif ratios.max() > ratios.min() * (1 + 1e-9):

@@ -11,12 +11,13 @@ class PlanMap {
     this.plans = data.plans.map((plan) => new Plan(plan, data.links));
     this.plan = this.plans[0];
     this.nodes = [...data.nodes.label.keys()];
-    this.sites = this.nodes.filter((node) => data.nodes.demand[node] > 0);
+    const stranded = new Set(data.nodes.leftOut);
+    this.sites = this.nodes.filter((node) => data.nodes.demand[node] > 0 && !stranded.has(node));
     // A map's own numbers for its buildings would be clutter, so only their names are drawn.
     const named = this.sites.filter((node) => data.nodes.name?.[node] !== "");
     this.named = this.nodes.length <= MOST_LABELS && !data.nodes.name ? this.nodes : named;
     this.typicalLink = this.lines.medianSize(data.links.index.length);
-    this.hovered = this.picked = null; // each is { node } or { link }
+    this.hovered = this.picked = null; // each is { node }, { link } or { street, links }
     this.routes = [];
 
     this.home = this.boxOf(data.links.index.keys(), this.nodes);
@@ -48,6 +49,13 @@ class PlanMap {
       const link = this.data.links.index.indexOf(Number(button.dataset.link));
       button.addEventListener("click", () => this.reveal({ link }));
     }
+    for (const button of document.querySelectorAll("[data-street]")) {
+      const { street } = button.dataset;
+      const links = [...this.plan.uses.keys()].filter((k) => this.data.links.name[k] === street);
+      button.addEventListener("click", () => this.reveal({ street, links }));
+    }
+    // Paper has a shape of its own, which the observer does not report in time.
+    matchMedia("print").addEventListener("change", () => this.resize());
   }
 
   boxOf(lines, nodes) {
@@ -99,7 +107,9 @@ class PlanMap {
     base.plan(plan);
     if (this.nodes.length <= MOST_LABELS) base.dots(this.nodes, 3, "#7b8794");
     const dot = 0.2 + 0.6 * Math.sqrt(1 + this.typicalLink * view.scale);
-    base.dots(this.sites, Math.min(dot, 0.3 + room / 8, 4.5));
+    const radius = Math.min(dot, 0.3 + room / 8, 4.5);
+    base.rings([...plan.declined], radius + 0.6);
+    base.dots(this.sites.filter((node) => !plan.declined.has(node)), radius);
     base.crosses(data.nodes.leftOut);
     this.drawMarks();
   }
@@ -110,8 +120,8 @@ class PlanMap {
     marks.begin(Math.max(1, this.weight));
     const route = new Set(this.routes.flatMap(({ links }) => links));
     const chosen = [picked, hovered].filter((thing) => thing !== null);
-    const single = chosen.map(({ link }) => link).filter((link) => plan.uses.has(link));
-    const links = [...plan.uses.keys()].filter((link) => route.has(link) || single.includes(link));
+    const single = new Set(chosen.flatMap(({ link, links }) => links ?? [link]));
+    const links = [...plan.uses.keys()].filter((link) => route.has(link) || single.has(link));
     if (route.size) marks.veil();
     marks.glow(plan, links, GLOW);
     marks.links(plan, links);
@@ -119,7 +129,7 @@ class PlanMap {
     const ends = this.routes.map(({ to }) => to);
     marks.dots(nodes, 11, GLOW);
     marks.dots([...nodes, ...ends], 5);
-    marks.diamonds(plan.sources);
+    marks.supply(plan);
     marks.labels([...new Set(route.size ? [picked.node, ...ends] : [...plan.sources, ...this.named])]);
   }
 
@@ -137,9 +147,10 @@ class PlanMap {
   at(screenX, screenY, reach = 9) {
     const { nodes } = this.data;
     const [x, y] = this.view.toMap(screenX, screenY);
+    const { sources, facilities, closed } = this.plan;
     const radius = reach / this.view.scale;
     let [found, least] = [null, radius];
-    for (const node of [...this.plan.sources, ...nodes.leftOut, ...this.sites]) {
+    for (const node of [...sources, ...facilities, ...nodes.leftOut, ...this.sites, ...closed]) {
       const distance = Math.hypot(nodes.x[node] - x, nodes.y[node] - y);
       if (distance < least) [found, least] = [{ node }, distance];
     }
@@ -153,8 +164,9 @@ class PlanMap {
     return found;
   }
 
-  describe({ node, link }) {
+  describe({ node, link, street, links }) {
     const { data, plan } = this;
+    if (links) return describeStreet(data, plan, street, links);
     return node === undefined ? describeLink(data, plan, link) : describeNode(data, plan, node);
   }
 
@@ -199,7 +211,8 @@ class PlanMap {
   /** Pick something and bring it into view, with some of its surroundings. */
   reveal(thing) {
     this.pick(thing);
-    const lines = thing.link >= 0 ? [thing.link] : this.routes.flatMap(({ links }) => links);
+    const route = this.routes.flatMap(({ links }) => links);
+    const lines = thing.links ?? (thing.link >= 0 ? [thing.link] : route);
     const box = this.boxOf(lines, thing.node >= 0 ? [thing.node] : []);
     const closer = Math.max(1, Math.sqrt(this.data.links.index.length) / 12);
     this.view.fit(box, closer * this.view.scaleFor(this.home));

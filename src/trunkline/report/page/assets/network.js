@@ -1,7 +1,5 @@
 // The data of the page: lines to draw, and what each plan does with them.
 
-const RENTED = 0;
-
 /** Line i is that of link i. The lines of links that no plan uses come after those. */
 class Lines {
   constructor({ sizes, steps }) {
@@ -63,13 +61,18 @@ function overlap(a, b) {
 }
 
 class Plan {
-  constructor({ steps, kind, grade, flow, cost, sources, pairs }, links) {
-    Object.assign(this, { sources, pairs, links });
+  constructor(plan, links) {
+    const { steps, kind, grade, flow, cost, size, count, dig } = plan;
+    const { sources, facilities, closed, pairs } = plan;
+    Object.assign(this, { sources, facilities, closed, pairs, links });
+    this.declined = new Set(plan.declined);
+    this.opened = new Map(plan.opened.map(([node, flow, cost]) => [node, { flow, cost }]));
     /** What the plan does with each link that it uses, in the order of drawing. */
     this.uses = new Map();
     steps.forEach((step, i) => {
       const use = { kind: kind[i], grade: grade[i], flow: flow[i], cost: cost[i] };
-      this.uses.set(Math.max(step, ~step), { ...use, backwards: step < 0 });
+      const equipment = { size: size[i], count: count[i], dig: dig[i] };
+      this.uses.set(Math.max(step, ~step), { ...use, ...equipment, backwards: step < 0 });
     });
   }
 
@@ -81,29 +84,44 @@ class Plan {
         .map((pair) => ({ ...pair, to: pair.ends[pair.ends[0] === node ? 1 : 0] }))
         .sort((a, b) => b.demand - a.demand);
     }
-    this.upstream ??= this.findUpstream();
-    if (!this.upstream.has(node)) return [];
+    this.forests ??= this.findForests();
+    if (!this.forests[0].has(node) || this.declined.has(node)) return [];
     const links = [];
-    for (let link; (link = this.upstream.get(node)) !== null; node = this.across(link, node)) {
-      links.push(link);
+    let via;
+    for (const upstream of this.forests) {
+      for (let link; (link = upstream.get(node) ?? null) !== null; node = this.across(link, node)) {
+        links.push(link);
+      }
+      via ??= node;
     }
-    return [{ to: node, demand, links }];
+    return [{ to: node, via, demand, links }];
+  }
+
+  /** One, except that sites rent their way to facilities, which a bought tree joins. */
+  findForests() {
+    const all = [...this.uses.keys()];
+    if (!this.facilities.length) return [this.findUpstream(all, this.sources)];
+    const rented = new Set(this.links.toFacility);
+    return [
+      this.findUpstream(all.filter((link) => rented.has(link)), [...this.sources, ...this.facilities]),
+      this.findUpstream(all.filter((link) => !rented.has(link)), this.sources),
+    ];
   }
 
   across(link, node) {
     return this.links.tail[link] === node ? this.links.head[link] : this.links.tail[link];
   }
 
-  /** Each node's link towards its source. The links in use form one tree for each source. */
-  findUpstream() {
+  /** Each node's link towards its root. The links form one tree for each root. */
+  findUpstream(links, roots) {
     const touching = new Map();
-    for (const link of this.uses.keys()) {
+    for (const link of links) {
       for (const node of [this.links.tail[link], this.links.head[link]]) {
         if (!touching.has(node)) touching.set(node, []);
         touching.get(node).push(link);
       }
     }
-    const upstream = new Map(this.sources.map((source) => [source, null]));
+    const upstream = new Map(roots.map((root) => [root, null]));
     // A Map's iterator also visits what is added on the way.
     for (const node of upstream.keys()) {
       for (const link of touching.get(node) ?? []) {

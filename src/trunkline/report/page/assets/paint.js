@@ -1,6 +1,7 @@
 // Draws on the two canvases: the plan on the lower, and what is picked out on the upper.
 
 const MOST_LABELS = 60; // nodes are named once no more than these are in view
+const PRINT_DENSITY = 3; // dots for each CSS pixel, which is 288 to the inch
 const FONT = "12px system-ui, sans-serif";
 
 class Painter {
@@ -11,7 +12,7 @@ class Painter {
   /** `weight` scales lines and dots, which are finer where many share the screen. */
   begin(weight) {
     const { canvas, context, view } = this;
-    const density = window.devicePixelRatio;
+    const density = matchMedia("print").matches ? PRINT_DENSITY : window.devicePixelRatio;
     // Setting a canvas's size also clears it.
     canvas.width = Math.round(view.width * density);
     canvas.height = Math.round(view.height * density);
@@ -110,6 +111,25 @@ class Painter {
     }
   }
 
+  rings(nodes, radius) {
+    const rings = new Path2D();
+    for (const [x, y] of this.inView(nodes)) {
+      rings.moveTo(x + radius, y);
+      rings.arc(x, y, radius, 0, 2 * Math.PI);
+    }
+    this.stroke(rings, this.data.colours.declined, Math.min(1.5, radius / 2));
+  }
+
+  /** `outline` is an SVG path around the origin. */
+  signs(nodes, outline, fill, edge, width) {
+    for (const [x, y] of this.inView(nodes)) {
+      const sign = new Path2D(`M${x} ${y}${outline}`);
+      this.stroke(sign, edge, width);
+      this.context.fillStyle = fill;
+      this.context.fill(sign);
+    }
+  }
+
   crosses(nodes) {
     for (const [x, y] of this.inView(nodes)) {
       const cross = new Path2D(`M${x - 4} ${y - 4}l8 8m0-8l-8 8`);
@@ -117,13 +137,11 @@ class Painter {
     }
   }
 
-  diamonds(nodes) {
-    for (const [x, y] of this.inView(nodes)) {
-      const diamond = new Path2D(`M${x} ${y - 9}l9 9l-9 9l-9-9z`);
-      this.stroke(diamond, "#fff", 5);
-      this.context.fillStyle = this.data.colours.ink;
-      this.context.fill(diamond);
-    }
+  supply({ closed, facilities, sources }) {
+    const { colours } = this.data;
+    this.signs(closed, "m0-4l4 4l-4 4l-4-4z", "#fff", colours.closed, 2.5);
+    this.signs(facilities, "m-4.5-4.5h9v9h-9z", colours.facility, "#fff", 3);
+    this.signs(sources, "m0-9l9 9l-9 9l-9-9z", colours.ink, "#fff", 5);
   }
 
   /** Each label takes the first free corner of its node, and is left out if there is none. */

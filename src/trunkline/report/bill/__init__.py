@@ -1,0 +1,1 @@
+"""What a plan builds, costs, earns and assumes: the tables of report and workbook."""

@@ -1,0 +1,129 @@
+"""Whom a plan serves and leaves out, and what each source and facility supplies."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+
+import numpy as np
+
+from trunkline.base.arrays import Floats, Ints
+from trunkline.base.errors import counted
+from trunkline.model.plan import PlanData, contents_of, upstream_of
+from trunkline.model.problem import ProblemData
+from trunkline.report.bill.listing import Cell, Column, Listing
+from trunkline.report.names import called, site_names
+from trunkline.report.usage import Usage, ends_of, problem_of, revenue_by_node
+from trunkline.report.wording import earns, legible, share
+
+SERVED, DECLINED, UNREACHABLE = "served", "left out by choice", "unreachable"
+NO_DEMAND = "no demand"  # of a row in the input's layer of sites
+
+
+def kinds_of_site(usage: Usage) -> dict[str, Ints]:
+    return dict(zip((SERVED, DECLINED, UNREACHABLE), usage.service[:3], strict=True))
+
+
+def demand_by_node(problem: ProblemData) -> Floats:
+    """NaN for a skipped site, unless a layer of sites still has its demand."""
+    ends, geography = ends_of(problem), problem.geography
+    demand = np.full(len(problem.network.labels), np.nan)
+    if geography is not None and (rows := geography.sites) is not None:
+        demand[rows.node] = np.bincount(rows.node, rows.demand)[rows.node]
+    demand[ends.nodes] = ends.demand
+    return demand
+
+
+def demand_served(problem: ProblemData, usage: Usage) -> tuple[float, float]:
+    """That and all demand, which is NaN if some is not known."""
+    demand = demand_by_node(problem)
+    whole = math.fsum(demand[np.concatenate(usage.service[:3])])
+    choices = problem.choices
+    return math.fsum(demand[usage.service.served]), choices.all_demand if choices else whole
+
+
+def reach(problem: ProblemData, usage: Usage) -> str:
+    """As in "120 of 150 sites, with 85.0% of the demand"."""
+    count, every = len(usage.service.served), sum(map(len, usage.service[:3]))
+    if count == every:
+        return counted(count, "site") if count < 2 else f"all {count:,} sites"
+    served, whole = demand_served(problem, usage)
+    part = "" if math.isnan(whole) else f", with {share(served, whole)} of the demand"
+    return f"{count:,} of {counted(every, 'site')}{part}"
+
+
+def suppliers(plan: PlanData) -> dict[Hashable, Hashable]:
+    """For each node that the plan reaches, the facility or else the source that supplies it."""
+    start: dict[Hashable, Hashable] = {}
+    for node, parent in upstream_of(plan)[0].items():
+        start[node] = node if parent is None else start[parent]
+    return start
+
+
+def supplier_by_node(plan: PlanData, usage: Usage) -> dict[int, Hashable]:
+    """Of the sites served."""
+    numbers, served = problem_of(plan).network.saved_numbers(), set(usage.service.served.tolist())
+    starts = {numbers[label]: start for label, start in suppliers(plan).items()}
+    return {node: start for node, start in starts.items() if node in served}
+
+
+def service_of(plan: PlanData, usage: Usage) -> Listing:
+    problem = problem_of(plan)
+    demand, revenue = demand_by_node(problem), revenue_by_node(problem)
+    whole = demand_served(problem, usage)[1]
+    rest = whole - math.fsum(demand[np.concatenate(usage.service[:2])])
+    rows: list[list[Cell]] = []
+    for name, nodes in kinds_of_site(usage).items():
+        if len(nodes) or name == SERVED:
+            total = rest if name == UNREACHABLE else math.fsum(demand[nodes])
+            figures = [None, None] if math.isnan(total) else [total, total / (whole or 1)]
+            worth = float(np.nansum(revenue[nodes])) if earns(plan) else None
+            rows.append([name.capitalize(), len(nodes), *figures, worth])
+    columns = [Column(""), Column("Sites", "number", True), Column("Demand", "number", True)]
+    columns += [Column("Share", "share"), Column("Revenue if served", "money", True)]
+    return Listing("service", "Who is served", columns, rows).trimmed()
+
+
+def sites_of(plan: PlanData, usage: Usage) -> Listing:
+    problem = problem_of(plan)
+    demand, revenue = demand_by_node(problem), revenue_by_node(problem)
+    starts = supplier_by_node(plan, usage)
+    rows: list[list[Cell]] = []
+    for status, nodes in kinds_of_site(usage).items():
+        names = site_names(problem, nodes) or [""] * len(nodes)
+        for node, name in zip(nodes.tolist(), names, strict=True):
+            figures = [None if math.isnan(x) else float(x) for x in (demand[node], revenue[node])]
+            start = legible(starts[node]) if node in starts else None
+            rows.append([legible(problem.network.labels[node]), name, status, *figures, start])
+    columns = [Column("Site" if contents_of(plan).unit == "site" else "End of a pair")]
+    columns += [Column("Address or name"), Column("Status"), Column("Demand", "number", True)]
+    columns += [Column("Revenue if served", "money", True), Column("Served from")]
+    listing = Listing("sites", "Sites", columns, rows).trimmed()
+    return listing if earns(plan) else listing.without("Revenue if served")
+
+
+def supply_of(plan: PlanData, usage: Usage | None) -> Listing:
+    """A saved plan that lacks its problem has no `usage`, and cannot count its sites."""
+    problem = contents_of(plan).problem
+    starts = {} if usage is None else supplier_by_node(plan, usage)
+    sites, flows = Counter(starts.values()), dict.fromkeys(plan.sources, 0.0)
+    if problem is not None:
+        demand = demand_by_node(problem)
+        for node, start in starts.items():
+            flows[start] = flows.get(start, 0.0) + float(demand[node])
+    costs = {each.node: each.cost for each in plan.opened}
+    flows |= {each.node: each.flow for each in plan.opened}
+    labels = sorted(flows, key=lambda label: (label not in plan.sources, -flows[label]))
+    rows: list[list[Cell]] = [
+        [
+            legible(name),
+            "source" if label in plan.sources else "facility",
+            None if usage is None else sites[label],
+            flows[label],
+            costs.get(label, 0.0) if any(costs.values()) else None,
+        ]
+        for label, name in zip(labels, called(problem, labels), strict=True)
+    ]
+    columns = [Column("Node"), Column("Role"), Column("Sites", "number", True)]
+    columns += [Column("Demand", "number", True), Column("Cost", "money", True)]
+    title = "Sources and facilities" if len(labels) > len(plan.sources) else "Sources"
+    return Listing("sources", title, columns, rows).trimmed()

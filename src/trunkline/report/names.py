@@ -1,0 +1,73 @@
+"""What people call a network's links and sites, where the input says more than their labels do."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from trunkline.base.arrays import Ints
+from trunkline.model.geography import Columns
+from trunkline.model.problem import ProblemData
+from trunkline.report.wording import legible
+
+CONNECTOR = "Connector"
+
+
+def street_names(problem: ProblemData, links: Ints) -> list[str]:
+    """The names that the input gives, and "" where it gives none."""
+    return _texts(*_link_rows(problem, links), "name")
+
+
+def link_names(problem: ProblemData, links: Ints) -> list[str]:
+    """Such as the street's name, or "" for a link that is best known by its ends."""
+    names, geography = street_names(problem, links), problem.geography
+    if geography is None or not geography.connector.any():
+        return names
+    classes = _texts(*_link_rows(problem, links), "highway")
+    return [
+        CONNECTOR
+        if is_connector
+        else name or (f"Unnamed way ({kind})" if kind else "Unnamed street")
+        for name, kind, is_connector in zip(names, classes, geography.connector[links], strict=True)
+    ]
+
+
+def site_names(problem: ProblemData, nodes: Ints) -> list[str] | None:
+    """Each site's address and name, or "". It is `None` where sites are known by their labels."""
+    features = None if problem.geography is None else problem.geography.sites
+    if (sites := features or problem.record.sites) is None:
+        return None
+    row_of = {node: row for row, node in enumerate(sites.node.tolist())}
+    rows = [row_of.get(node, -1) for node in nodes.tolist()]
+    keys = "name", "address", "addr:street", "addr:place", "addr:housenumber"
+    names = []
+    for name, address, street, place, number in zip(
+        *(_texts(sites.columns, rows, key) for key in keys), strict=True
+    ):
+        if not address and (street or (place and number)):
+            address = f"{street or place} {number}".strip()
+        names.append(f"{address} ({name})" if address and name else address or name)
+    return names if features or any(names) else None
+
+
+def called(problem: ProblemData | None, labels: Sequence[Hashable]) -> list[Hashable]:
+    """Each node's address or name, and else its label."""
+    if problem is None or not labels:
+        return list(labels)
+    numbers = problem.network.saved_numbers()
+    names = site_names(problem, np.array([numbers.get(each, -1) for each in labels], np.int32))
+    return [name or label for name, label in zip(names or labels, labels, strict=True)]
+
+
+def _link_rows(problem: ProblemData, links: Ints) -> tuple[Columns, list[int]]:
+    if problem.geography is None:
+        return problem.record.link_columns, links.tolist()
+    return problem.geography.link_columns, problem.geography.link_row[links].tolist()
+
+
+def _texts(columns: Columns, rows: list[int], key: str) -> list[str]:
+    column = next((values for name, values in columns.items() if name.lower() == key), None)
+    values = [None if column is None or row < 0 else column[row] for row in rows]
+    if key == "addr:housenumber":  # which a reader may have taken for a number
+        numeric = (int, float, np.number)
+        values = [f"{v:.12g}" if isinstance(v, numeric) and v == v else v for v in values]
+    return [legible(value) if isinstance(value, str) else "" for value in values]

@@ -1,0 +1,63 @@
+"""The workbook of a sweep: a row and a point of a curve for each plan, then each plan's bill."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from trunkline.model.plan import PlanData, contents_of
+from trunkline.report.bill.assumptions import assumptions, reading_notes
+from trunkline.report.bill.listing import Listing
+from trunkline.report.bill.quantities import bill_of
+from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
+from trunkline.report.usage import problem_of, usage_of, with_always_marked
+from trunkline.report.wording import OSM_CREDIT, legible
+from trunkline.report.workbook.book import Book
+
+_COLOURS = {"Total cost": "#1456b8", "Revenue": "#0b7a5b"}
+
+
+def sweep_workbook(
+    values: Sequence[float], plans: Sequence[PlanData], title: str, currency: str = ""
+) -> bytes:
+    order = sorted(range(len(values)), key=values.__getitem__)
+    values, plans = [values[at] for at in order], [plans[at] for at in order]
+    problem, usages = problem_of(plans[0]), [usage_of(plan) for plan in plans]
+    book, sign, noun = Book(title, currency), legible(currency), swept_of(plans).noun
+    lead = [
+        legible(title) or "Sweep",
+        f"{finding(values, plans, with_always_marked(usages), sign)}.",
+    ]
+    if problem.geography is not None and problem.geography.osm_credit:
+        lead.append(f"Map data {OSM_CREDIT}")
+    listing = sweep_listing(values, plans, usages)
+    _add_curve(book, book.sheet("Summary", [listing], lead), listing, len(lead) + 2)
+    assumed = assumptions(problem, sign, contents_of(plans[0]).swept)
+    book.sheet("Assumptions", [*assumed, *reading_notes(problem)])
+    bills = [
+        bill_of(plan, usage)._replace(title=f"At the {noun} {value_text(plans, value, sign)}")
+        for value, plan, usage in zip(values, plans, usages, strict=True)
+    ]
+    book.sheet("Bills of quantities", bills)
+    return book.content()
+
+
+def _add_curve(book: Book, sheet: Any, listing: Listing, header: int) -> None:
+    """`header` is the row of the table's column names."""
+    chart = book.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    first, last = header + 1, header + len(listing.rows)
+    for at, column in enumerate(listing.columns):
+        if colour := _COLOURS.get(column.name):
+            paint = {"color": colour}
+            series = {
+                "name": column.name,
+                "categories": [sheet.name, first, 0, last, 0],
+                "values": [sheet.name, first, at, last, at],
+                "line": {**paint, "width": 2},
+                "marker": {"type": "circle", "fill": paint, "border": paint},
+            }
+            chart.add_series(series)
+    chart.set_title({"none": True})
+    chart.set_x_axis({"name": listing.columns[0].name})
+    chart.set_y_axis({"major_gridlines": {"visible": True, "line": {"color": "#dde2e8"}}})
+    chart.set_legend({"position": "top"})
+    chart.set_size({"width": 720, "height": 360})
+    sheet.insert_chart(last + 2, 0, chart)
