@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from trunkline.base.clock import Clock
 from trunkline.methods.settings import Settings
 from trunkline.options.methods import MethodOptions
-from trunkline.routing.outcome import AnyOutcome
+from trunkline.routing.core.evaluate import CoreRouting
+from trunkline.routing.core.instance import Posed
+from trunkline.routing.outcome import AnyOutcome, Outcome
 from trunkline.routing.pairs.instance import PairInstance
 from trunkline.routing.sites.instance import Instance, Unrooted
 
@@ -37,6 +39,14 @@ def run(
 
         return (exact if is_exact else auto)(instance, clock, settings)
     return _from_source(options, instance, clock, settings)
+
+
+def run_core(
+    options: MethodOptions, posed: Posed, clock: Clock, settings: Settings
+) -> Outcome[CoreRouting]:
+    from trunkline.methods.core.search.methods import search
+
+    return search(posed, clock, settings, exact=options.method == "exact")
 
 
 def _from_source(

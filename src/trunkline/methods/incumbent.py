@@ -59,15 +59,25 @@ class Incumbent:
 
 def cost_granularity(instance: Instance) -> float:
     """The largest decimal that divides the cost of every plan, or 0 where none is evident."""
-    buy, rent, demand = (_granularity(x) for x in (instance.buy, instance.rent, instance.demand))
-    if buy is None or rent is None or demand is None:
-        return 0.0
-    rents = rent * demand
-    common = math.gcd(buy.numerator * rents.denominator, rents.numerator * buy.denominator)
-    return common / (buy.denominator * rents.denominator)
+    return common_granularity((instance.buy,), (instance.rent, instance.demand))
 
 
-def _granularity(values: Floats) -> Fraction | None:
+def common_granularity(*terms: tuple[Floats, ...]) -> float:
+    """The same for sums of `terms`, each a product of one value from each of its arrays."""
+    common = Fraction(0)
+    for term in terms:
+        factors = [granularity(values) for values in term]
+        if 0 in factors:
+            continue
+        if None in factors:
+            return 0.0
+        each = math.prod(filter(None, factors), start=Fraction(1))
+        whole = math.gcd(common.numerator * each.denominator, each.numerator * common.denominator)
+        common = Fraction(whole, common.denominator * each.denominator)
+    return float(common)
+
+
+def granularity(values: Floats) -> Fraction | None:
     values = values[np.isfinite(values) & (values > 0)]
     for digits in range(7):
         scaled = values * 10**digits

@@ -15,5 +15,5 @@ class Settings:
     seed: int = 0
     threads: int = 1
     gap: float = 0.0  # stop once this is proven
-    start: Bools | None = None  # the bought links of a plan to start from
+    start: Bools | None = None  # the bought links of a plan to start from; in the core, all in use
     report: Callable[[float, float], None] = lambda cost, lower_bound: None

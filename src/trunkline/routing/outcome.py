@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from trunkline.routing.core.evaluate import CoreRouting
 from trunkline.routing.pairs.evaluate import PairRouting
 from trunkline.routing.sites.evaluate import Routing
 
-_Routing = TypeVar("_Routing", bound=Routing | PairRouting, covariant=True)
+_Routing = TypeVar("_Routing", bound=Routing | PairRouting | CoreRouting, covariant=True)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from trunkline.api.plan import Plan
@@ -9,17 +10,21 @@ from trunkline.api.problem import Problem, data_of
 from trunkline.base.clock import Clock
 from trunkline.base.errors import InputError
 from trunkline.base.interrupts import noting_ctrl_c
-from trunkline.methods.dispatch import run
+from trunkline.methods.dispatch import run, run_core
 from trunkline.methods.settings import Settings
 from trunkline.model.pairs import Pairs
-from trunkline.model.plan import Progress, relative_gap
+from trunkline.model.plan import PlanData, Progress, relative_gap
 from trunkline.model.problem import ProblemData
+from trunkline.model.sites import Sites
 from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_effect, takes
 from trunkline.options.option import checked, picked
+from trunkline.translate.core import translate
+from trunkline.translate.designs import starting_tree
 from trunkline.translate.instances import instance_for, starting_links
-from trunkline.translate.plans import plan_of
+from trunkline.translate.plans import designed_plan, plan_of
 
 Callback = Callable[[Progress], bool | None]
+Start = Plan | Iterable[int] | None
 
 
 def solve(
@@ -38,14 +43,15 @@ def solve(
     start: Plan | Iterable[int] | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
 ) -> Plan:
-    """Decide which links to buy and which to rent.
+    """Find the cheapest network: its links and their sizes, and any choices that are open.
 
     Args:
         method: "auto" improves a plan and a lower bound together; "exact" goes on until it has
             a proof; "derandomized" is the deterministic 3.28-approximation of Williamson and
             van Zuylen. Three have no bound: "sample" is its quick randomized form, SimpleCFL;
             "limited-independence" tries a whole family of markings; and "boosted" samples pairs.
-            Pairs take "auto", "exact" or "boosted", and a free choice of source the first two.
+            Pairs take "auto", "exact" or "boosted", and a free choice of source the first two, as
+            do a catalogue, dig prices and choices.
         q: Sites are marked at the rate `q / M` per unit of demand ("derandomized", "sample",
             "limited-independence").
         samples: Keep the best of this many samples ("sample", "boosted").
@@ -57,7 +63,8 @@ def solve(
         time_limit: Seconds from this call. A first plan is always completed.
         gap: Stop once the proven gap is at most this fraction ("auto", "exact").
         threads: By default, one for each usable core.
-        start: A plan, or the indexes of links to buy, to improve on ("auto", "exact").
+        start: A plan, or the indexes of links to buy, to improve on ("auto", "exact"). With a
+            catalogue, dig prices or choices, the indexes are those of all links to use.
         callback: Called on this thread whenever the cost or the bound improves ("auto",
             "exact", "derandomized"). Returning True stops the run.
 
@@ -74,7 +81,7 @@ def solve(
 def solved(
     problem: ProblemData,
     options: MethodOptions,
-    start: Plan | Iterable[int] | None = None,
+    start: Start = None,
     callback: Callback | None = None,
 ) -> Plan:
     options = checked(options)
@@ -87,12 +94,31 @@ def solved(
         seed=options.seed,
         threads=options.threads or _usable_cores(),
         gap=options.gap or 0.0,
-        start=None if start is None else starting_links(problem.network, start),
         report=partial(_report, callback, clock),
     )
     with noting_ctrl_c(clock.interrupt):
-        outcome = run(options, instance_for(problem, options.method), clock, settings)
-        return Plan(**vars(plan_of(problem, outcome, options.method, clock, settings.gap)))
+        plan_for = _rent_or_buy_plan if problem.format == 1 else _core_plan
+        return Plan(**vars(plan_for(problem, options, start, clock, settings)))
+
+
+def _rent_or_buy_plan(
+    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
+) -> PlanData:
+    if start is not None:
+        settings = replace(settings, start=starting_links(problem.network, start))
+    outcome = run(options, instance_for(problem, options.method), clock, settings)
+    return plan_of(problem, outcome, options.method, clock, settings.gap)
+
+
+def _core_plan(
+    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
+) -> PlanData:
+    assert isinstance(problem.demand, Sites)  # the readers refuse pairs at such prices
+    translation = translate(problem.network, problem.demand)
+    if start is not None:
+        settings = replace(settings, start=starting_tree(problem.network, translation, start))
+    outcome = run_core(options, translation.posed, clock, settings)
+    return designed_plan(problem, translation, outcome, options.method, clock, settings.gap)
 
 
 def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
@@ -104,6 +130,13 @@ def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
 def _fitting_methods(method: str, problem: ProblemData) -> list[str]:
     """Those that fit the problem, of which `method` must be one."""
     demand, fitting, kind = problem.demand, list(OPTIONS_OF_METHOD), "sites"
+    if problem.format == 2:
+        if method not in ("auto", "exact"):
+            raise InputError(
+                f"The method {method} is for plain rent-or-buy, so it does not fit a catalogue, dig "
+                "prices or choices. Choose `method` auto or exact."
+            )
+        return ["auto", "exact"]
     if isinstance(demand, Pairs):
         if demand.shared_end is None:
             fitting, kind = ["auto", "exact", "boosted"], "pairs that share no end"

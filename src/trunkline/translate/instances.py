@@ -1,6 +1,6 @@
 """Turns a problem into the instance that the methods work on, with the same numbering."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -80,6 +80,13 @@ def instance_for(problem: ProblemData, method: str) -> Instance | PairInstance |
 
 def starting_links(network: Network, start: PlanData | Iterable[int]) -> Bools:
     """The links that `start` buys, less those that this network does not offer for sale."""
+    return named_links(network, start, ("buy",)) & np.isfinite(network.buy)
+
+
+def named_links(
+    network: Network, start: PlanData | Iterable[int], actions: Container[str]
+) -> Bools:
+    """The links that `start` lists, or that it uses in one of these ways."""
     if isinstance(start, PlanData):
         for link in start.links:
             if not network.has_link(link.index, link.tail, link.head):
@@ -87,7 +94,7 @@ def starting_links(network: Network, start: PlanData | Iterable[int]) -> Bools:
                     f"`start` is a plan for another network: this one has no link {link.index} "
                     f"from {quoted(link.tail)} to {quoted(link.head)}."
                 )
-        start = [link.index for link in start.links if link.action == "buy"]
+        start = [link.index for link in start.links if link.action in actions]
     links = list(start) if isinstance(start, Iterable) else None
     if links is None or not all(is_whole(link, 0, len(network.buy) - 1) for link in links):
         raise InputError(
@@ -96,4 +103,4 @@ def starting_links(network: Network, start: PlanData | Iterable[int]) -> Bools:
         )
     bought = np.zeros(len(network.buy), np.bool_)
     bought[links] = True
-    return bought & np.isfinite(network.buy)
+    return bought

@@ -14,10 +14,13 @@ from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs, pair_keys, pair_labels
 from trunkline.model.plan import Contents, Link, PlanData, Route, relative_gap
 from trunkline.model.problem import ProblemData
-from trunkline.routing.outcome import AnyOutcome
+from trunkline.routing.core.evaluate import CoreRouting
+from trunkline.routing.outcome import AnyOutcome, Outcome
 from trunkline.routing.pairs.evaluate import PairRouting
 from trunkline.routing.sites.evaluate import Routing
 from trunkline.translate.baselines import baselines_of
+from trunkline.translate.core import Translation
+from trunkline.translate.designs import design_of
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
 
 
@@ -26,7 +29,7 @@ def plan_of(
 ) -> PlanData:
     """`target` is the gap at which the method was allowed to stop."""
     network, demand, routing = problem.network, problem.demand, outcome.routing
-    bound = _lower_bound(outcome)
+    bound = _lower_bound(outcome.lower_bound, routing.cost)
     gap = None if bound is None else relative_gap(routing.cost, bound)
     settled = problem
     if isinstance(demand, Pairs):
@@ -58,8 +61,36 @@ def plan_of(
     )
 
 
-def _lower_bound(outcome: AnyOutcome) -> float | None:
-    cost, bound = outcome.routing.cost, outcome.lower_bound
+def designed_plan(
+    problem: ProblemData,
+    translation: Translation,
+    outcome: Outcome[CoreRouting],
+    method: str,
+    clock: Clock,
+    target: float,
+) -> PlanData:
+    """The same for the core problem. The links are priced again, from the catalogue itself."""
+    sites, found = translation.sites, outcome.routing.cost
+    fields = design_of(problem, translation, outcome.routing.flow)
+    objective = fields["cost"] + fields["_forgone"]
+    if objective > found * (1 + 1e-9) or not math.isfinite(found):
+        raise RuntimeError(f"Bug in Trunkline: a plan of cost {objective} passed for {found}.")
+    is_proved = outcome.lower_bound == found and math.isclose(found, objective, rel_tol=1e-9)
+    bound = objective if is_proved else _lower_bound(outcome.lower_bound, objective)
+    gap = None if bound is None else relative_gap(objective, bound)
+    return PlanData(
+        method=method,
+        status=_status(gap, target, clock),
+        lower_bound=bound,
+        gap=gap,
+        guarantee=None,
+        seconds=clock.elapsed,
+        skipped=tuple(_labelled(problem.network, sites.skipped)),
+        **fields,
+    )
+
+
+def _lower_bound(bound: float | None, cost: float) -> float | None:
     if bound is None:
         return 0.0 if cost == 0 else None
     if not (bound <= cost or math.isclose(bound, cost, rel_tol=1e-9)):

@@ -8,6 +8,7 @@ import pytest
 from methods.sites.optima import both_kinds, flow_mip, medium, seeds
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
+from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.branching import Branching
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.mip import solve_mip
@@ -15,7 +16,6 @@ from trunkline.methods.sites.bounds.prices import arc_loads
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, Bounds
-from trunkline.methods.sites.presolve.reduction import Reduction
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.routing.sites.evaluate import evaluate
 

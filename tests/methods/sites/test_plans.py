@@ -3,12 +3,12 @@ import pytest
 
 from methods.sites.optima import medium, seeds
 from trunkline.base.clock import Clock
+from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.plans.anneal import anneal
 from trunkline.methods.sites.plans.crossover import adopt
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.plans.tree import new_tree, used_arcs
-from trunkline.methods.sites.presolve.reduction import Reduction
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.routing.sites.evaluate import evaluate
 

@@ -5,9 +5,9 @@ from instances import brute_force, plain_price
 from methods.sites.optima import both_kinds, flow_mip, seeds, tiny
 from trunkline.base.clock import Clock
 from trunkline.generate import street_town
+from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.presolve import rules as steps
-from trunkline.methods.sites.presolve.reduction import Reduction, purchases
-from trunkline.routing.sites.evaluate import evaluate
+from trunkline.routing.sites.evaluate import evaluate, purchases
 from trunkline.routing.sites.instance import build_instance
 
 

@@ -6,10 +6,10 @@ from methods.sites.optima import both_kinds, covering
 from trunkline.base.clock import Clock
 from trunkline.generate import street_town
 from trunkline.methods.incumbent import Incumbent, cost_granularity
+from trunkline.methods.reduction import Reduction
 from trunkline.methods.settings import Settings
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
 from trunkline.methods.sites.bounds.prices import flow_model, new_prices
-from trunkline.methods.sites.presolve.reduction import Reduction
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search import methods
 from trunkline.methods.sites.search.best_plan import Found, best_plan

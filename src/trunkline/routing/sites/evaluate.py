@@ -68,3 +68,12 @@ def _purchases_that_connect(not_for_lease: Bools, buy: Floats, router: _Router[_
     """Links that are not for lease, enough of them for all demand to have a route."""
     _, flow, _ = router(np.where(not_for_lease, buy, 0.0))
     return not_for_lease & (flow > 0)
+
+
+def purchases(instance: Instance, tree: Bools) -> Bools:
+    """The links worth buying when all demand travels on `tree`."""
+    paths = shortest_paths(instance.graph, np.where(tree, 1.0, np.inf), root_nodes(instance))
+    flow = link_flows(instance.graph, paths, instance.demand, len(tree))
+    used = flow > 0
+    used[used] = instance.buy[used] < instance.rent[used] * flow[used]
+    return used

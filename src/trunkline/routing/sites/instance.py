@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Floats, Ints, indices
+from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.graph.adjacency import Graph, build_graph
 
 _SAME_RATIO = 1e-12  # prices that were rounded to floats still count as one ratio
@@ -20,6 +20,15 @@ class Instance(NamedTuple):
     buy: Floats
     demand: Floats  # of each node; 0 at the root
     root: int
+
+    def costs(self, links: Bools, flow: Floats) -> Floats:
+        return np.minimum(self.buy[links], self.rent[links] * flow)
+
+    def with_links(
+        self, links: Ints, tail: Ints, head: Ints, demand: Floats, root: int
+    ) -> "Instance":
+        """Only these links, with new ends."""
+        return build_instance(tail, head, self.rent[links], self.buy[links], demand, root)
 
 
 class Unrooted(NamedTuple):

@@ -34,7 +34,8 @@ def reduced_cost_test(model: FlowModel, proof: Proof, cutoff: float, clock: Cloc
     arcs, states = len(model.buy), 2 * len(model.graph.first)
     outward, onward = np.full((2, states), np.inf)
     scratch = np.empty(states, np.int32), new_heap(2 * arcs + states)
-    routes = _Routes(proof.slack.copy(), outward, onward, *scratch, np.zeros(arcs // 2, np.bool_))
+    needed = np.zeros(model.graph.link.max() + 1, np.bool_)
+    routes = _Routes(proof.slack.copy(), outward, onward, *scratch, needed)
     limit = proof.distance + (cutoff - proof.bound) + 1e-9 * cutoff
     done = 0
     while done < len(limit):
@@ -92,7 +93,7 @@ def _search(model: FlowModel, site: int, limit: float, routes: _Routes, back: bo
                 step = fare if model.rents_first[site] else min(fare, step)
             other = 2 * graph.head[arc] + mode
             if back and routes.outward[other] + step + reached <= limit:
-                routes.needed[graph.link[arc]] = True
+                routes.needed[graph.link[graph.reverse[arc]]] = True
             queued = _reach(routes, queued, other, reached + step, limit, back)
     return count
 

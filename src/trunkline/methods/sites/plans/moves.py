@@ -66,7 +66,7 @@ def reattach(
             break
         if distance > space.distance[node]:
             continue
-        for arc in range(graph.first[node], graph.first[node + 1]):
+        for arc in range(graph.first[node], tree.open_end[node]):
             other = graph.head[arc]
             further = distance + arc_cost(tree, arc, flow) * (1 + noise * uniform(space))
             if further >= (space.distance[other] if space.reached[other] == stamp else best):
@@ -80,7 +80,7 @@ def reattach(
             space.distance[other], space.arc[other], space.reached[other] = further, arc, stamp
             if further < best:
                 queued = push(heap, queued, further, other)
-        space.counter[WORK] += 1 + ((graph.first[node + 1] - graph.first[node]) >> 3)
+        space.counter[WORK] += 1 + ((tree.open_end[node] - graph.first[node]) >> 3)
     return np.inf if end == NONE else _follow(graph, tree, loose, end, space)
 
 

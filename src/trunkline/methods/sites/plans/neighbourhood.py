@@ -6,14 +6,14 @@ import numpy as np
 
 from trunkline.base.arrays import Bools, Floats
 from trunkline.base.graph.paths import shortest_paths
-from trunkline.methods.sites.presolve.reduction import Reduction
+from trunkline.methods.reduction import Reduction
 from trunkline.routing.sites.evaluate import Routing
 from trunkline.routing.sites.instance import Instance
 
 
 def neighbourhood(
     instance: Instance, plan: Routing, shares: Floats | None, links: int, seed: int
-) -> Reduction:
+) -> Reduction[Instance]:
     """Free the `links` nearest to a place where the plan and the LP's `shares` disagree.
 
     Elsewhere only the plan's links remain, and those that it buys stay bought.
@@ -34,7 +34,7 @@ def neighbourhood(
     return reduction.contracted(reduction.project(fixed), float(instance.buy[fixed].sum()))
 
 
-def union(instance: Instance, plan: Routing, others: Iterable[Bools]) -> Reduction:
+def union(instance: Instance, plan: Routing, others: Iterable[Bools]) -> Reduction[Instance]:
     """Keep only the links that the plan, or one of some `others`, uses."""
     used = np.logical_or.reduce([plan.flow > 0, *others])
     return Reduction.identity(instance).without(~used)

@@ -1,27 +1,33 @@
 """A plan as a tree that can be changed a link at a time, priced incrementally and restored.
 
-Above the largest ratio, more flow changes no link's cost. So a node passes on at most that much,
-`full`, and a change travels only as far as the first trunk instead of all the way to the root.
+In rent-or-buy, above the largest ratio, more flow changes no link's cost. So a node passes on at
+most that much, `full`, and a change travels only as far as the first trunk. With tariffs, `full`
+is beyond all demand, and a change sizes every link again on its way to the root.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, Longs
 from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
+from trunkline.routing.core.tariffs import tariff_cost
 from trunkline.routing.sites.instance import Instance
 
 
 class Tree(NamedTuple):
     """Node 0 is the root. Only the arcs of nodes with a load count; one without an arc is loose."""
 
+    open_end: Ints  # by node: where the arcs that may carry flow end
     head: Ints  # by arc, like the prices
     rent: Floats
     buy: Floats
+    tariffs: Floats  # by arc; empty for rent-or-buy, and else `rent` is added for each unit
+    sizes: Floats
     full: float
+    trunk: float  # a flow that pays for a way of its own
     arc: Ints
     load: Floats
     saved: Bools  # from here on: what `settle` needs
@@ -33,15 +39,23 @@ class Tree(NamedTuple):
 
 def new_tree(instance: Instance, paths: Paths) -> Tree:
     """The tree of these paths to the root of a presolved instance."""
-    graph, count = instance.graph, len(instance.demand)
+    graph = instance.graph
     full = min(float((instance.buy / instance.rent).max()), float(instance.demand.sum()))
     # On this grid, sums of demands are exact: a load that is taken away again leaves 0.
     grid = 2.0 ** (math.frexp(full)[1] - 32)
     load, full = np.ceil(instance.demand / grid) * grid, math.ceil(full / grid) * grid
     rent, buy = instance.rent[graph.link], instance.buy[graph.link]
+    no_tariffs = np.empty((0, 0))
+    prices = graph.head, rent, buy, no_tariffs, no_tariffs
+    return planted(paths, load, graph.first[1:], *prices, full, full)
+
+
+def planted(paths: Paths, load: Floats, *prices: Any) -> Tree:
+    """`load` is each node's own, and `prices` are the fields of a `Tree` that never change."""
+    count = len(load)
     saved_node, saved_arc = np.empty((2, count), np.int32)
     saved = np.zeros(count, np.bool_), saved_node, saved_arc, np.empty(count), np.zeros(1, np.int64)
-    tree = Tree(graph.head, rent, buy, full, paths.arc.copy(), load, *saved)
+    tree = Tree._make((*prices, paths.arc.copy(), load, *saved))
     _pass_loads_on(tree, paths.order)
     return tree
 
@@ -60,6 +74,8 @@ def used_arcs(tree: Tree) -> Ints:
 
 @inlined
 def arc_cost(tree: Tree, arc: int, flow: float) -> float:
+    if len(tree.tariffs):
+        return tariff_cost(tree.tariffs, tree.sizes, arc, flow) + float(tree.rent[arc]) * flow
     return float(min(tree.buy[arc], tree.rent[arc] * min(flow, tree.full)))
 
 

@@ -1,23 +1,22 @@
 """Reductions that keep an optimum. Each takes a `Reduction` one step further."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
-from trunkline.base.graph.blocks import find_blocks
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import shortest_paths
-from trunkline.base.graph.union_find import components
 from trunkline.base.kernels.jit import kernel
-from trunkline.methods.sites.presolve.reduction import Reduction
-from trunkline.routing.sites.instance import Instance, build_instance, common_ratio, root_nodes
+from trunkline.methods.reduction import Reduction, chains_of, renumber, split_blocks
+from trunkline.routing.sites.instance import Instance, build_instance, common_ratio
 
 _DETOUR_NODES = 24  # nodes searched for a way round a link: longer ways are seldom as cheap
-_SMALL_CELL, _LARGE_CELL = 64, 4096  # nodes: what fits the first and second cache
 _WORTH_A_ROUND = 0.97  # the share of links left, above which another round finds too little
 
 
-def presolve(reduction: Reduction, clock: Clock) -> Reduction:
+def presolve(reduction: Reduction[Instance], clock: Clock) -> Reduction[Instance]:
     """Shrink an instance. The result has its root at node 0 and finite, positive prices."""
     reduction = split_blocks(contract_free_links(reduction))
     while (before := len(reduction.instance.tail)) > 0:
@@ -30,61 +29,38 @@ def presolve(reduction: Reduction, clock: Clock) -> Reduction:
     return renumber(clamp_prices(reduction))
 
 
-def contract_free_links(reduction: Reduction) -> Reduction:
+def contract_free_links(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """Owned links, and those that cost nothing to rent, are as good as no distance."""
     return reduction.contracted(reduction.instance.buy == 0, 0.0)
 
 
-def split_blocks(reduction: Reduction) -> Reduction:
-    """Hang every block from the root, and leave its demand at the cut node that it came from.
-
-    All demand beyond a cut node passes it, whatever the plan. So a bridge (a leaf's link, say) has
-    a known flow and is paid for here, and a part without demand is dropped.
-    """
-    graph, tail, head, rent, buy, demand, root = reduction.instance
-    block, rank, cut_node, beyond = find_blocks(graph, root, demand)
-    first_nodes = indices(block == np.arange(len(block)))
-    demand = demand + np.bincount(cut_node[first_nodes], beyond[first_nodes], len(demand))
-
-    link_block = block[np.where(rank[tail] > rank[head], tail, head)]
-    useful = (link_block != NONE) & (beyond[link_block] > 0)
-    useful &= (tail != head) & np.isfinite(np.minimum(rent, buy))
-    bridge = useful & (np.bincount(link_block[useful], minlength=len(block))[link_block] == 1)
-    paid = np.minimum(buy[bridge], rent[bridge] * beyond[link_block[bridge]]).sum()
-    demand[link_block[bridge]] = 0.0
-    tail, head = (np.where(end == cut_node[link_block], root, end) for end in (tail, head))
-    return reduction.rewired(tail, head, demand, ~useful, bridge, float(paid))
-
-
-def merge_chains(reduction: Reduction) -> Reduction:
+def merge_chains(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """Links that meet at a bare node carry one flow. With one ratio, they are bought together."""
-    graph, tail, head, rent, buy, demand, root = reduction.instance
-    inner = (np.diff(graph.first) == 2) & (demand == 0)
-    inner[root] = False
-    one, other = (graph.link[graph.first[:-1][inner] + side] for side in (0, 1))
-    ratio = buy / rent
-    alike = np.isclose(ratio[one], ratio[other], rtol=1e-13, atol=0)
-    if not alike.any():
+    _, tail, head, rent, buy, demand, root = instance = reduction.instance
+
+    def alike(one: Ints, other: Ints) -> Bools:
+        return np.isclose(buy[one] / rent[one], buy[other] / rent[other], rtol=1e-13, atol=0)
+
+    chain, outer = chains_of(instance, alike)
+    if len(outer) == len(tail):
         return reduction
-    inner[inner] = alike
-    leader = components(len(tail), one[alike], other[alike])
-    chain = (np.cumsum(leader == np.arange(len(tail)), dtype=np.int32) - 1)[leader]
-    ends, chain_of_end = np.concatenate((tail, head)), np.tile(chain, 2)
-    outer = ~inner[ends]
-    ends = ends[outer][np.argsort(chain_of_end[outer], kind="stable")]
+    ends = np.concatenate((tail, head))[outer.ravel()]
     rent, buy = (np.bincount(chain, price).astype(np.float64) for price in (rent, buy))
     merged = build_instance(ends[0::2].copy(), ends[1::2].copy(), rent, buy, demand, root)
     return reduction.rebuilt(merged, chain)
 
 
-def drop_dominated_links(reduction: Reduction) -> Reduction:
+def drop_dominated_links(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """No plan needs a link if a parallel one, or a way round, is as cheap both to rent and buy."""
-    instance = reduction.instance
+    return reduction.without(dominated_links(reduction.instance))
+
+
+def dominated_links(instance: Instance) -> Bools:
     dropped = np.zeros(len(instance.tail), np.bool_)
     rent_to, buy_to = np.empty((2, len(instance.demand)))
     seen_for = np.full(len(instance.demand), NONE, np.int32)
     _find_dominated(instance, dropped, rent_to, buy_to, seen_for, new_heap(2 * len(dropped)))
-    return reduction.without(dropped)
+    return dropped
 
 
 @kernel
@@ -115,7 +91,7 @@ def _find_dominated(
         dropped[link] = seen_for[goal] == link
 
 
-def contract_forced_links(reduction: Reduction) -> Reduction:
+def contract_forced_links(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """Buy the shortest link of a heavy site, if it leads to another such site soon enough.
 
     With one ratio `M`, sites of demand `M` or more are on the bought tree. If the way to another
@@ -138,7 +114,7 @@ def contract_forced_links(reduction: Reduction) -> Reduction:
     return reduction.contracted(forced, float(buy[forced].sum()))
 
 
-def clamp_prices(reduction: Reduction) -> Reduction:
+def clamp_prices(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """Cut prices and demands down to where they stop mattering, which removes `inf`.
 
     A link that all demand together cannot justify is never bought; one that the least demand
@@ -151,27 +127,4 @@ def clamp_prices(reduction: Reduction) -> Reduction:
     demand = np.minimum(instance.demand, largest_ratio) if largest_ratio else instance.demand
     buy = np.minimum(instance.buy, instance.rent * demand.sum())
     rent = np.minimum(instance.rent, buy / demand[demand > 0].min())
-    return reduction._replace(instance=instance._replace(rent=rent, buy=buy, demand=demand))
-
-
-def renumber(reduction: Reduction) -> Reduction:
-    """Number nodes and links cell by cell, so that neighbours are close in memory."""
-    graph, tail, head, rent, buy, demand, _ = instance = reduction.instance
-    hops = np.ones(len(tail))
-    nodes = shortest_paths(graph, hops, root_nodes(instance)).order
-    if len(nodes) > _LARGE_CELL:
-        rank = np.zeros(len(demand), np.int32)
-        rank[nodes] = np.arange(len(nodes))
-        small, large = (
-            shortest_paths(graph, hops, nodes[::size].copy()).origin
-            for size in (_SMALL_CELL, _LARGE_CELL)
-        )
-        nodes = nodes[np.lexsort((rank[small[nodes]], rank[large[small[nodes]]]))]
-    number = np.zeros(len(demand), np.int32)
-    number[nodes] = np.arange(len(nodes))
-    tail, head = np.maximum(number[tail], number[head]), np.minimum(number[tail], number[head])
-    links = np.argsort(tail, kind="stable")
-    image = np.empty(len(links), np.int32)
-    image[links] = np.arange(len(links))
-    ordered = build_instance(tail[links], head[links], rent[links], buy[links], demand[nodes], 0)
-    return reduction.rebuilt(ordered, image)
+    return replace(reduction, instance=instance._replace(rent=rent, buy=buy, demand=demand))

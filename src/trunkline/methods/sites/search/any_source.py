@@ -9,9 +9,8 @@ from trunkline.base.clock import Clock
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.settings import Settings
 from trunkline.methods.sites.bounds.any_source import HubBounds
-from trunkline.methods.sites.presolve.reduction import purchases
 from trunkline.methods.sites.search.best_plan import best_plan
-from trunkline.routing.sites.evaluate import Routing, evaluate
+from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
 _NEARLY_PROVED = 1e-3  # below this gap a proof is near, so every search goes on to one

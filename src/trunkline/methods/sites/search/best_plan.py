@@ -6,9 +6,9 @@ from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.settings import Settings
-from trunkline.methods.sites.presolve.reduction import purchases
 from trunkline.methods.sites.search.rounds import Search
-from trunkline.routing.sites.evaluate import Routing, evaluate
+from trunkline.routing.core.instance import Core
+from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
 _CLOSING_SECONDS = 2e-6  # for each link: what it takes to stop the search and price its plan
@@ -20,7 +20,7 @@ class Found(NamedTuple):
     work: float
 
 
-def default_budget(instance: Instance) -> float:
+def default_budget(instance: Instance | Core) -> float:
     """Work that takes seconds on a town, and that allows a round of steps on any network."""
     return 6e8 + 1e4 * len(instance.tail)
 

@@ -16,14 +16,14 @@ from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.paper.simple_cfl import sample
+from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
-from trunkline.methods.sites.presolve.reduction import Reduction, purchases
 from trunkline.methods.sites.presolve.rules import presolve
-from trunkline.routing.sites.evaluate import Routing, evaluate
+from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
 _FIRST_Q = 2.0  # local search prunes a trunk that is too large faster than it grows a small one
@@ -67,7 +67,7 @@ class Search:
 
     def run(self) -> float:
         """Return the work done."""
-        reduction: Reduction | None = presolve(self._reduction, self._clock)
+        reduction: Reduction[Instance] | None = presolve(self._reduction, self._clock)
         while reduction is not None:
             reduction = self._run_stage(reduction)
         return self._work
@@ -80,7 +80,7 @@ class Search:
     def _cutoff(self) -> float:
         return self._incumbent.cutoff - self._reduction.offset
 
-    def _run_stage(self, reduction: Reduction) -> Reduction | None:
+    def _run_stage(self, reduction: Reduction[Instance]) -> Reduction[Instance] | None:
         """Work on one presolved instance. Return a smaller one, if elimination yields it."""
         self._reduction, instance, incumbent = reduction, reduction.instance, self._incumbent
         if len(instance.tail) == 0:
@@ -182,7 +182,7 @@ class Search:
         return plan
 
     def _solved_in(
-        self, part: Reduction, instance: Instance, plan: Routing, budget: float, seed: int
+        self, part: Reduction[Instance], instance: Instance, plan: Routing, budget: float, seed: int
     ) -> tuple[Routing, float]:
         incumbent, cost = Incumbent(self._incumbent.granularity, 1e-6), plan.cost - part.offset
         incumbent.offer_plan(part.project(plan.flow > 0), cost)

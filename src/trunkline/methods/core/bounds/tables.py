@@ -1,0 +1,107 @@
+"""Lays the groups' regions out as rows: one for each group at a link, and for each at a node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.base.arrays import NONE, Floats, Ints, Longs
+from trunkline.base.kernels.lanes import WIDTH
+from trunkline.methods.core.bounds.commodities import Groups, distinct
+from trunkline.routing.core.instance import Core
+
+_ALL_LANES = (1 << WIDTH) - 1
+
+
+class Layout(NamedTuple):
+    """Together, the lanes of a link's rows hold each site that can use the link exactly once.
+
+    A node has its own rows first. Then come copies, for groups whose region ends before it: all
+    their lanes repeat the one lane that stands for the group there.
+    """
+
+    link_first: Longs
+    link_keys: Longs  # by link row: `link * group count + group`
+    tail: Ints  # by link row: a node row
+    head: Ints
+    kind: Ints  # by link row: a row of `weight`
+    weight: Floats  # a group's weights, with 0 for members that have rows of their own
+    kind_group: Ints
+    node_first: Longs  # at `2 * node` its own rows begin, and at `2 * node + 1` the copies
+    node_keys: Longs  # by node row: that index times the group count, plus the group
+    original: Ints  # by node row: the place that a copy repeats, in a table of node rows
+    supply: Ints  # by site: its place at its node, in such a table
+
+
+def lay_out(core: Core, groups: Groups, regions: Longs) -> Layout:
+    count = len(groups.place)
+    link_keys, lanes = _link_rows(core, groups, regions)
+    link, group = np.divmod(link_keys, count)
+    kinds, kind = np.unique(group << WIDTH | lanes, return_inverse=True)
+    weight = groups.weight[kinds >> WIDTH] * (kinds[:, None] >> np.arange(WIDTH) & 1)
+
+    def keys_at(node: Longs, group: Longs) -> Longs:
+        is_copy = (position(regions, node * count + group) == NONE) & (node != 0)
+        return (2 * node + is_copy) * count + group
+
+    ends = [keys_at(end[link].astype(np.int64), group) for end in (core.tail, core.head)]
+    keys = distinct(np.concatenate(ends))
+    copies = keys[keys // count % 2 == 1]
+    node = copies // count // 2
+    place = standing_for(groups, regions, node, copies % count)
+    originals = 2 * node * count + place // WIDTH
+    keys = distinct(np.concatenate((keys, originals)))
+    original = np.full(len(keys), NONE, np.int32)
+    original[position(keys, copies)] = WIDTH * position(keys, originals) + place % WIDTH
+    supplies = 2 * groups.sites.astype(np.int64) * count + groups.site_place // WIDTH
+    return Layout(
+        np.searchsorted(link, np.arange(len(core.tail) + 1)),
+        link_keys,
+        position(keys, ends[0]),
+        position(keys, ends[1]),
+        kind.astype(np.int32),
+        weight,
+        (kinds >> WIDTH).astype(np.int32),
+        np.searchsorted(keys // count, np.arange(2 * len(core.demand) + 1)),
+        keys,
+        original,
+        WIDTH * position(keys, supplies) + groups.site_place % WIDTH,
+    )
+
+
+def _link_rows(core: Core, groups: Groups, regions: Longs) -> tuple[Longs, Longs]:
+    """The keys of the groups with an end of a link in their region, and the lanes that count."""
+    count, is_entry = len(groups.place), core.is_entry
+    first = np.searchsorted(regions // count, np.arange(len(is_entry) + 1))
+    parts = []
+    for end, other in (core.tail, core.head), (core.head, core.tail):
+        rows = np.where(is_entry[other], 0, np.diff(first)[end])
+        link = np.repeat(np.arange(len(end)), rows)
+        within = np.arange(len(link)) + np.repeat(first[end] - np.cumsum(rows) + rows, rows)
+        parts.append(link * count + regions[within] % count)
+    keys = distinct(np.concatenate(parts))
+    link, group = np.divmod(keys, count)
+    own_lane = np.zeros(len(is_entry), np.int64)
+    own_lane[groups.sites] = is_entry[groups.sites] << groups.site_place % WIDTH
+    own = (own_lane[core.tail] | own_lane[core.head])[link]
+    inner = (own == 0) & (groups.place[group] != NONE)
+    place = groups.place[group[inner]]
+    above = position(keys, link[inner] * count + place // WIDTH)
+    apart = np.bincount(above, 1 << place % WIDTH, len(keys)).astype(np.int64)
+    members = (groups.weight > 0) @ (1 << np.arange(WIDTH))
+    lanes = np.where(own > 0, own, members[group] & (_ALL_LANES ^ apart))
+    return keys[lanes > 0], lanes[lanes > 0]
+
+
+def standing_for(groups: Groups, keys: Longs, item: Longs, group: Longs) -> Ints:
+    """The place in the smallest larger group that has a key for the same node or link."""
+    count, place = len(groups.place), groups.place[group]
+    for _ in groups.tiers[2:]:
+        absent = position(keys, item * count + place // WIDTH) == NONE
+        place = np.where(absent, groups.place[place // WIDTH], place)
+    return place
+
+
+def position(keys: Longs, wanted: Longs) -> Ints:
+    """In sorted `keys`, or `NONE`."""
+    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[found] == wanted, found, NONE).astype(np.int32)

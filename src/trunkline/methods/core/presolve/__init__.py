@@ -1,0 +1,1 @@
+"""Reductions of the core problem that keep an optimum."""

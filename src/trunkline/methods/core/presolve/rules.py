@@ -1,0 +1,174 @@
+"""Reductions that keep an optimum. Each takes a `Reduction` one step further."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Ints, indices
+from trunkline.base.clock import Clock
+from trunkline.base.graph.adjacency import build_graph
+from trunkline.base.graph.union_find import components
+from trunkline.methods.core.plans.enumeration import best_trees_of_small_parts
+from trunkline.methods.core.presolve.flow_bounds import flow_bounds, limit_by_upstream, sweep_order
+from trunkline.methods.reduction import Reduction, chains_of, renumber, split_blocks
+from trunkline.methods.sites.presolve.rules import dominated_links
+from trunkline.routing.core.evaluate import paths_to_root
+from trunkline.routing.core.instance import Core, build_core
+from trunkline.routing.core.tariffs import (
+    ALLOWANCE,
+    FIXED,
+    LENGTH,
+    RENT,
+    SETUP,
+    UNIT,
+    is_free,
+    marginal_rates,
+    new_tariffs,
+)
+from trunkline.routing.sites.instance import Instance
+
+_WORTH_A_ROUND = 0.95  # the share of links left, above which another round finds too little
+
+
+def presolve(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
+    """Shrink an instance. The result has its root at node 0, and every node reaches it."""
+    reduction = split_blocks(contract_free_links(reduction))
+    while (before := len(reduction.instance.tail)) > 0:
+        reduction = merge_chains(apply_flow_bounds(reduction))
+        for step in close_unprofitable_arcs, drop_dominated_links, contract_free_links:
+            reduction = reduction if clock.expired else step(reduction)
+        reduction = split_blocks(reduction)
+        if clock.expired or len(reduction.instance.tail) > _WORTH_A_ROUND * before:
+            break
+    reduction = renumber(split_blocks(apply_flow_bounds(reduction)))
+    return reduction if clock.expired else solve_small_parts(reduction, clock)
+
+
+def with_open_arcs(reduction: Reduction[Core], arcs: Bools) -> Reduction[Core]:
+    if (arcs | ~reduction.instance.open).all():
+        return reduction
+    closed = replace(reduction, instance=reduction.instance.with_arcs(arcs))
+    return closed.without(~closed.instance.ways.any(axis=1))
+
+
+def contract_free_links(reduction: Reduction[Core]) -> Reduction[Core]:
+    """A free link is no distance if it leads to the root, or if flows that meet never part.
+
+    With capacities they might: two full cables can be cheaper than one for both.
+    """
+    core = reduction.instance
+    at_root = (core.tail == core.root) | (core.head == core.root)
+    usable = core.ways.all(axis=1) & core.concave | at_root & core.ways.any(axis=1)
+    return reduction.contracted(is_free(core.tariffs) & usable, 0.0)
+
+
+def apply_flow_bounds(reduction: Reduction[Core]) -> Reduction[Core]:
+    """Close the arcs that no flow can use. A link with one possible flow gets a plain rent."""
+    core = reduction.instance
+    least, most = flow_bounds(core)
+    known = indices((most > 0) & (least == most) & (most[core.graph.reverse] == 0))
+    links, tariffs = core.graph.link[known], core.tariffs.copy()
+    rent = core.costs(links, most[known]) / most[known]
+    tariffs[links] = new_tariffs(len(links), rent=rent, setup=np.inf)
+    most[known[np.isinf(rent)]] = 0.0
+    return with_open_arcs(replace(reduction, instance=core._replace(tariffs=tariffs)), most > 0)
+
+
+def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
+    """Links that meet at a bare node carry one flow. Tariffs add up if they rent the same flows."""
+    core = reduction.instance
+    graph, tariffs = core.graph, core.tariffs
+
+    def alike(one: Ints, other: Ints) -> Bools:
+        first, second = tariffs[one], tariffs[other]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            shapes = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
+            same = np.isclose(*shapes, rtol=1e-13, atol=0).all(axis=1)
+        same &= np.isinf(first[:, RENT]) == np.isinf(second[:, RENT])
+        same |= np.isinf(first[:, SETUP]) & np.isinf(second[:, SETUP])
+        same |= is_free(first) | is_free(second)
+        return same & (first[:, ALLOWANCE] + second[:, ALLOWANCE] == 0)
+
+    chain, outer = chains_of(core, alike)
+    if len(outer) == len(core.tail):
+        return reduction
+    ends = np.concatenate((core.tail, core.head))[outer]
+    paid = np.where(is_free(tariffs)[:, None], 0.0, tariffs)
+    summed = np.column_stack([np.bincount(chain, column) for column in paid.T])
+    # A way through a chain is open if all its arcs are.
+    is_inner = np.ones(len(core.demand), np.bool_)
+    is_inner[ends] = False
+    one = graph.first[:-1][is_inner & (np.diff(graph.first) == 2)]
+    arriving, leaving = graph.reverse[np.append(one, one + 1)], np.append(one + 1, one)
+    way = components(len(graph.head), arriving, leaving)
+    ways = core.ways_of(np.bincount(way, ~core.open)[way] == 0).T.ravel()[outer]
+    merged = build_core(*ends.T.copy(), summed, ways, core.sizes, core.demand, core.root)
+    merged_reduction = reduction.rebuilt(merged, chain)
+    return merged_reduction.without(~merged.ways.any(axis=1))
+
+
+def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
+    """Close an arc if all that can lie behind it would do better on its private way to the root.
+
+    A site gains at most that way's price, less the least that its demand adds on any other. Each
+    link behind the arc takes its least fixed cost from those gains.
+    """
+    core = reduction.instance
+    graph, tariffs, own = core.graph, core.tariffs, core.is_entry[core.start] & core.open
+    private = own & (graph.head == core.root)
+    if not private.any():
+        return reduction
+    load = core.demand[core.start[own]]
+    price = np.zeros(len(own))
+    price[own] = core.costs(graph.link[own], load)
+    revenue = np.full(len(core.demand), np.inf)
+    np.minimum.at(revenue, core.start[private], price[private])
+    onward = paths_to_root(core, marginal_rates(tariffs, core.sizes)[graph.link]).distance
+    fixed = tariffs[:, SETUP] + tariffs[:, LENGTH] * min(core.sizes[:, FIXED], default=0.0)
+    fixed[np.isfinite(tariffs[:, RENT]) | (tariffs[:, ALLOWANCE] > 0)] = 0.0
+    unlimited = 2 * (price[private].sum() + fixed[graph.link].sum()) + 1e-300
+    gain = np.where(core.demand[core.start] > 0, unlimited, -fixed[graph.link])
+    gain[own] = revenue[core.start[own]] - price[own] - load * onward[graph.head[own]]
+    most = np.where(core.open, unlimited, 0.0)
+    limit_by_upstream(graph, sweep_order(core), gain, most)
+    return with_open_arcs(reduction, most >= -1e-12 * unlimited)
+
+
+def drop_dominated_links(reduction: Reduction[Core]) -> Reduction[Core]:
+    """Without capacities, no plan needs a link if a way round is as cheap at every flow.
+
+    A street's rent is in proportion to its length or to its price for each unit, if it has either,
+    so two sums decide.
+    """
+    core = reduction.instance
+    if not core.concave:
+        return reduction
+    tariffs = core.tariffs
+    streets = (core.ways | (np.column_stack((core.tail, core.head)) == core.root)).all(axis=1)
+    streets &= tariffs[:, ALLOWANCE] == 0
+    measures = tariffs[:, (SETUP, LENGTH, UNIT, RENT)]
+    scale = next((m for m in measures.T[1:] if (np.isfinite(m) & (m > 0))[streets].any()), None)
+    scale = measures[:, 0] if scale is None else scale
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shape = measures[:, 1:] / scale[:, None]
+    streets &= ~np.isnan(shape).any(axis=1)
+    if not streets.any():
+        return reduction
+    usual = np.sort(shape[streets], axis=0)[streets.sum() // 2]
+    streets &= np.isclose(shape, usual, rtol=1e-13, atol=0).all(axis=1)
+    links = indices(streets)
+    ends, prices = (core.tail[links], core.head[links]), (scale[links], tariffs[links, SETUP])
+    graph = build_graph(len(core.demand), *ends)
+    streets[links] = dominated_links(Instance(graph, *ends, *prices, core.demand, core.root))
+    return reduction.without(streets)
+
+
+def solve_small_parts(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
+    """Parts that meet only at the root are problems of their own. Some have few enough trees."""
+    solved, used = best_trees_of_small_parts(reduction.instance, clock)
+    return with_trees(reduction, solved, used)
+
+
+def with_trees(reduction: Reduction[Core], solved: Bools, used: Bools) -> Reduction[Core]:
+    """Of the `solved` links, which are whole parts, keep just the `used` ones."""
+    return renumber(split_blocks(reduction.without(solved & ~used))) if solved.any() else reduction

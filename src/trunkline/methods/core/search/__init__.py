@@ -1,0 +1,1 @@
+"""Runs presolve, bounds and plans in rounds."""

@@ -1,0 +1,100 @@
+"""The choice of exactly one source: a plan may use only one of the gates to the root."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, indices
+from trunkline.methods.core.search.rounds import Means, Search
+from trunkline.methods.incumbent import Incumbent
+from trunkline.methods.reduction import Reduction
+from trunkline.routing.core.evaluate import evaluate_core
+from trunkline.routing.core.instance import Posed
+from trunkline.routing.core.tariffs import SETUP
+
+_SHORT_WORK = 2e7  # table rows: about a tenth of a second, for a look at all sources together
+
+
+class OneSource:
+    """Gates are named by their place in `Posed.gates`."""
+
+    def __init__(self, posed: Posed, incumbent: Incumbent, gap: float, means: Means) -> None:
+        self._posed, self._incumbent, self._gap, self._means = posed, incumbent, gap, means
+        self._left, self._work = np.ones(len(posed.gates), np.bool_), 0.0
+
+    def run(self, start: Bools | None) -> None:
+        incumbent, clock = self._incumbent, self._means.clock
+        self._rooted(0, replace(self._means, budget=0.0), start)
+        if not self._posed.is_flat:
+            self._rooted(self._centroid(), replace(self._means, budget=0.0))
+            self._unrooted(self._means, math.inf)
+            return
+        # A tree costs the same from each of its nodes. So once a source has been tried, the
+        # plans that remain can do without its node altogether.
+        tried = math.inf
+        while self._left.any() and not self._stopped:
+            budget = _SHORT_WORK + self._work / 4
+            if self._unrooted(replace(self._means, budget=budget), tried) or self._stopped:
+                return
+            gate, budget = self._gate_in_plan(), self._means.budget - self._work
+            means = replace(self._means, budget=budget, clock=clock.leaving(0.15 * clock.remaining))
+            tried = min(tried, self._rooted(gate, means))
+            self._left[gate] = False
+        if not self._left.any():
+            incumbent.offer_bound(tried)
+
+    @property
+    def _stopped(self) -> bool:
+        spent = self._work >= 1.2 * self._means.budget
+        return self._incumbent.good_enough or spent or self._means.clock.expired
+
+    def _rooted(self, gate: int, means: Means, start: Bools | None = None) -> float:
+        """Search with only this gate, and return a bound on such plans."""
+        whole, others = self._remaining(0.0), np.zeros(len(self._posed.core.tail), np.bool_)
+        others[np.delete(self._posed.gates, gate)] = True
+        return self._search(whole.without(whole.project(others)), means, 0.0, start).bound
+
+    def _unrooted(self, means: Means, others: float) -> bool:
+        """Search with every gate dearer than a whole plan. `others` bounds the plans left out."""
+        if self._incumbent.good_enough or means.clock.expired:
+            return True
+        whole = self._remaining(2.0 ** math.ceil(math.log2(1.01 * self._incumbent.cost)))
+        return self._search(whole, replace(means, one_source=True), others).good_enough
+
+    def _remaining(self, price: float) -> Reduction:
+        posed, tariffs = self._posed, self._posed.core.tariffs.copy()
+        tariffs[posed.gates, SETUP], gone = price, posed.sources[~self._left]
+        core = posed.core._replace(tariffs=tariffs)
+        dropped = np.isin(core.tail, gone) | np.isin(core.head, gone)
+        dropped[posed.gates[~self._left]] = True
+        return replace(Reduction.identity(core).without(dropped), offset=-price)
+
+    def _search(
+        self, whole: Reduction, means: Means, others: float, start: Bools | None = None
+    ) -> Incumbent:
+        best = self._incumbent
+
+        def hand_on(cost: float, bound: float) -> None:
+            if cost < best.cost:  # price it again, without the rounding that a dear gate brings
+                best.offer_plan(own.tree, evaluate_core(self._posed.core, own.tree).cost)
+            best.offer_bound(min(bound, others))
+
+        own = Incumbent(best.granularity, self._gap, hand_on)
+        own.offer_plan(best.tree, best.cost)
+        self._work += Search(whole, own, means).run(start)
+        return own
+
+    def _passing(self) -> np.ndarray:
+        """The flow of the best plan through each possible source."""
+        core = self._posed.core
+        plan = evaluate_core(core, self._incumbent.tree)
+        return plan.flow[core.graph.link[plan.paths.arc[self._posed.sources]]]
+
+    def _centroid(self) -> int:
+        flow = self._passing()
+        return int(np.argmin(np.where(flow >= flow.max() / 2, flow, np.inf)))
+
+    def _gate_in_plan(self) -> int:
+        left = indices(self._left)
+        return int(left[np.argmax(self._passing()[left] > 0)])

@@ -1,0 +1,1 @@
+"""The core problem, into which sizes, digging and all choices are translated."""

@@ -1,0 +1,98 @@
+"""The core problem: sites send their demands to a root, on a tree of arcs with tariffs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.base.arrays import Bools, Floats, Ints, indices
+from trunkline.base.graph.adjacency import Graph, build_graph
+from trunkline.routing.core.tariffs import ALLOWANCE, CAPACITY, RENT, SETUP, tariff_costs
+
+
+class Core(NamedTuple):
+    """Loops and closed links have no arcs. Of a node's arcs, the open ones come first."""
+
+    graph: Graph
+    tail: Ints
+    head: Ints
+    tariffs: Floats  # a row for each link
+    ways: Bools  # of each link: whether flow may go from tail to head, and from head to tail
+    sizes: Floats
+    demand: Floats  # of each node; 0 at the root
+    root: int
+    open: Bools  # of each arc: whether it may carry flow
+    start: Ints  # of each arc: the node that it leaves
+
+    @property
+    def open_end(self) -> Ints:
+        """Of each node: where its open arcs end."""
+        count = np.bincount(self.start[self.open], minlength=len(self.demand))
+        return (self.graph.first[:-1] + count).astype(np.int32)
+
+    @property
+    def is_entry(self) -> Bools:
+        """Of each node: whether it is a site that no flow enters, so that its arcs are its own."""
+        entry = self.demand > 0
+        entry[self.graph.head[self.open]] = False
+        return entry
+
+    @property
+    def concave(self) -> bool:
+        """Whether flows that meet can always go on together at no loss."""
+        return bool(np.isinf(self.sizes[:, CAPACITY]).all())
+
+    @property
+    def quota(self) -> Ints:
+        """The link with an allowance, if there is one."""
+        return indices(self.tariffs[:, ALLOWANCE] > 0)
+
+    @property
+    def exact_demand(self) -> Floats:
+        """The demands, rounded up to a grid so fine that it changes no cost, where sums are exact."""
+        grid = 2.0 ** (math.frexp(self.demand.sum())[1] - 50)
+        return np.ceil(self.demand / grid) * grid
+
+    def costs(self, links: Bools | Ints, flow: Floats) -> Floats:
+        return tariff_costs(self.tariffs[links], self.sizes, flow)
+
+    def with_links(self, links: Ints, tail: Ints, head: Ints, demand: Floats, root: int) -> "Core":
+        """Only these links, with new ends."""
+        tariffs, ways = self.tariffs[links], self.ways[links]
+        return build_core(tail, head, tariffs, ways, self.sizes, demand, root)
+
+    def ways_of(self, arcs: Bools) -> Bools:
+        ways, link = np.zeros_like(self.ways), self.graph.link
+        ways[link, (self.start != self.tail[link]).astype(np.intp)] = arcs
+        return ways
+
+    def with_arcs(self, arcs: Bools) -> "Core":
+        """The same links, with only these arcs open. Arcs are numbered anew."""
+        ways = self.ways_of(arcs & self.open)
+        return build_core(self.tail, self.head, self.tariffs, ways, *self[5:8])
+
+
+def build_core(
+    tail: Ints, head: Ints, tariffs: Floats, ways: Bools, sizes: Floats, demand: Floats, root: int
+) -> Core:
+    on_offer = np.isfinite(np.minimum(tariffs[:, RENT], tariffs[:, SETUP]))
+    on_offer = (on_offer | (tariffs[:, ALLOWANCE] > 0)) & (tail != head)
+    ways = ways & on_offer[:, None] & (np.column_stack((tail, head)) != root)
+    graph, demand = build_graph(len(demand), tail, head, ways[:, 0] | ways[:, 1]), demand.copy()
+    demand[root] = 0.0
+    start = graph.head[graph.reverse]
+    is_open = ways[graph.link, (start != tail[graph.link]).astype(np.intp)]
+    order = np.argsort(2 * start.astype(np.int64) + ~is_open, kind="stable")
+    place = np.empty_like(graph.reverse)
+    place[order] = np.arange(len(order))
+    graph = Graph(graph.first, graph.head[order], graph.link[order], place[graph.reverse[order]])
+    return Core(graph, tail, head, tariffs, ways, sizes, demand, int(root), is_open[order], start)
+
+
+class Posed(NamedTuple):
+    """A core problem as the methods get it. A plan uses exactly one of the `gates`, if any."""
+
+    core: Core
+    gates: Ints  # links to the root, the most promising first
+    sources: Ints  # beside `gates`: the node that each one makes the source
+    is_flat: bool  # whether a tree costs the same from each of its nodes
