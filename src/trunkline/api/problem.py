@@ -171,11 +171,15 @@ def read_problem(
     facilities: Any = None,
     years: int | None = None,
     discount_rate: float | None = None,
+    area: Any = None,
+    snap: float | None = None,
+    crs: Any = None,
+    per_metre: bool = False,
 ) -> Problem:
     """Read a network and its demand, with the options of the command line.
 
-    `network` is the path of a table of links, of a map (GeoPackage, Shapefile, GeoJSON or
-    OpenStreetMap), or of a GraphML, GML, SNDlib or STP file. A DataFrame may stand for any table,
+    `network` is the path of a table of links, of a map (a GIS file or OpenStreetMap
+    data), or of a GraphML, GML, SNDlib or STP file. A DataFrame may stand for any table,
     a GeoDataFrame for any layer, and a NetworkX or OSMnx graph for a graph's file.
 
     `demands` names sites by node, or gives their positions as `lon,lat` or as a layer of points
@@ -184,6 +188,10 @@ def read_problem(
     See `Problem` for the kinds of demand and the ways to price links. On a map, a link's cost is
     its length in metres. `decimal_mark`, "point" or "comma", settles numbers such as 1,234 in a
     table whose other values do not.
+
+    `area` keeps the sites inside a layer of outlines, a Shapely shape or `(west, south, east,
+    north)`. `snap` is the widest gap between streets to close, in metres. `crs` is the reference
+    system of whatever states none. `per_metre` says that columns of prices are for one metre.
 
     Whatever is repaired, dropped or assumed gives an `InputWarning`.
 

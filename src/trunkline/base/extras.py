@@ -12,10 +12,12 @@ _EXTRA_OF = {
     "matplotlib": "plot",
     "osmium": "maps",
     "pandas": "maps",
+    "pyarrow": "maps",
     "pyogrio": "maps",
     "pyproj": "maps",
     "python_calamine": "excel",
     "shapely": "maps",
+    "xlrd": "excel",
     "xlsxwriter": "excel",
 }
 

@@ -12,6 +12,8 @@ from trunkline.model.choices import Choices
 from trunkline.model.geography import LON_LAT, Geography
 from trunkline.model.network import Network
 
+_MOST_DEMAND = "the part of the network with most demand"
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -51,9 +53,12 @@ def checked_sites(
     revenue = None if choices is None else choices.revenue
     needed = demand if revenue is None else demand * np.isnan(revenue)
     if sources is None:
-        sources, goal = np.empty(0, np.int32), "the part of the network with most demand"
-        part = network.parts()
-        reached = part == part[np.bincount(part, needed if needed.any() else demand)[part].argmax()]
+        sources, goal = np.empty(0, np.int32), _MOST_DEMAND
+        part, usable = network.parts(), np.ones(len(demand), np.bool_)
+        if geography is not None:  # a site that is too far to join a street has no link
+            usable = np.isin(np.arange(len(demand)), np.append(network.tail, network.head))
+        held = np.bincount(part, (needed if (needed * usable).any() else demand) * usable)
+        reached = part == part[held[part].argmax()]
     else:
         reached, goal = _reached(network, sources, choices)
     stranded = indices((needed > 0) & ~reached)
@@ -66,7 +71,9 @@ def checked_sites(
             "for the rest with `skip_unreachable`.",
             labels,
         )
-    kept = indices((demand > 0) & (reached | (needed == 0)))
+    if goal == _MOST_DEMAND:  # an optional site with no link must not become its own source
+        stranded = indices((demand > 0) & ~reached & ((needed > 0) | ~usable))
+    kept = np.setdiff1d(indices(demand > 0), stranded)
     if choices is not None:
         _check_coverage(choices.coverage, math.fsum(demand[reached]), total := math.fsum(demand))
         choices = replace(choices, revenue=None if revenue is None else revenue[kept])

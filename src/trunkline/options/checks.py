@@ -1,6 +1,8 @@
 """The checks that options share."""
 
 import math
+import os
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from numbers import Integral, Real
@@ -63,6 +65,15 @@ def share(name: str, value: object) -> float:
             text = value.strip().replace(",", ".")
             value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     return float(number("a share such as 0.9 or 90%", lambda x: 0 <= x <= 1)(name, value))
+
+
+def box_of(value: Any) -> tuple[float, ...] | None:
+    """Four numbers, which a flag or a cell gives as text in the place of a file's name."""
+    with suppress(TypeError, ValueError, OverflowError):
+        parts = re.split("[,;]", str(value)) if isinstance(value, str | os.PathLike) else value
+        if len(parts) == 4 and all(map(math.isfinite, box := tuple(map(float, parts)))):
+            return box
+    return None
 
 
 def decimal_mark(name: str, value: object) -> str:

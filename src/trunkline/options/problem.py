@@ -5,11 +5,12 @@ from dataclasses import MISSING, dataclass
 from pathlib import Path
 from typing import Any
 
-from trunkline.options.checks import capped, decimal_mark, number, share, whole
+from trunkline.options.checks import box_of, capped, decimal_mark, number, share, whole
 from trunkline.options.option import option, switch
 
 _RATE = number("a number, 0 or more", lambda x: capped(x) >= 0)
 _MOST_YEARS = 1000
+_WIDEST_SNAP = 50  # metres; more would join streets across a block
 PRICES = "catalogue", "dig_column", "dig_prices", "dig_price"
 CHOICES = "revenue", "revenue_column", "coverage", "sources", "facilities", "years"
 
@@ -22,7 +23,7 @@ class ProblemOptions:
         Path,
         "NETWORK",
         "A table of links (from,to,cost or from,to,rent,buy), a map (GeoPackage, Shapefile, "
-        "GeoJSON, OpenStreetMap), or a GraphML, GML, SNDlib or STP file.",
+        "GeoJSON, KML, DXF, OpenStreetMap and more), or a GraphML, GML, SNDlib or STP file.",
         default=MISSING,
         flags=(),
     )
@@ -105,7 +106,19 @@ class ProblemOptions:
         "Count what recurs at its present value: 0.05 for 5% a year.",
         number("a fraction from 0 to below 1 (0.05 for 5%)", lambda x: 0 <= x < 1),
     )
+    area: Any = option(
+        Path, "FILE|W,S,E,N", "Keep the sites inside these outlines, or this box in degrees."
+    )
+    snap: float | None = option(
+        float,
+        "METRES",
+        "Join a street's end to another street that is so near: by default, 1 m.",
+        number(f"a number of metres from 0 to {_WIDEST_SNAP}", lambda x: 0 <= x <= _WIDEST_SNAP),
+    )
+    crs: Any = option(str, "CODE", "The reference system of what states none, as in EPSG:25832.")
+    per_metre: bool = switch("The columns of prices or costs are for a metre, not a whole link.")
 
     @property
     def files(self) -> dict[str, Path]:
-        return {name: value for name, value in vars(self).items() if isinstance(value, Path)}
+        paths = {name: value for name, value in vars(self).items() if isinstance(value, Path)}
+        return {name: path for name, path in paths.items() if name != "area" or not box_of(path)}

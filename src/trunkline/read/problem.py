@@ -17,16 +17,20 @@ from trunkline.read.places import read_demand, read_offers
 from trunkline.read.prices.tariff import tariff_of
 from trunkline.read.request import Reading, Request, Wanted
 from trunkline.read.spelling import Names
+from trunkline.read.tables.currency import one_currency
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places, read_nodes, source_places
 
 
 @within_memory()
+@one_currency()
 def problem_from_files(options: ProblemOptions) -> ProblemData:
     check_kind(options)
     spots = None if options.source_at is None else source_places(options.source_at)
     request = _request(options)
     reading = read_network(options.network, request)
+    if reading.streets and request.nodes and request.nodes.crs is None:
+        request = replace(request, nodes=replace(request.nodes, crs=request.crs))
     wanted = _wanted(options, reading, request, spots)
     has_places = isinstance(wanted.demand, Places) or (wanted.offers and wanted.offers.places)
     if has_places or spots or (request.nodes and reading.streets):
@@ -44,7 +48,7 @@ def _request(options: ProblemOptions) -> Request:
     if revenue_column is not None and not isinstance(revenue_column, str):
         raise InputError(f"`revenue_column` must be a column's name, not {quoted(revenue_column)}.")
     chosen = [] if options.source is None else source_labels(options.source)
-    return Request(
+    request = Request(
         tariff=tariff_of(options),
         cost_column=options.cost_column,
         demand_column=options.demand_column,
@@ -55,14 +59,27 @@ def _request(options: ProblemOptions) -> Request:
         decimal_mark=mark,
         sources=chosen,
         revenue_column=revenue_column,
+        snap=options.snap,
+        per_metre=options.per_metre,
     )
+    if options.crs is not None:
+        require_maps("`crs`")
+        from trunkline.read.layers.crs import given_crs
+
+        request = replace(request, crs=given_crs(options.crs))
+    if options.area is not None:
+        require_maps("`area`")
+        from trunkline.read.maps.area import Area
+
+        request = replace(request, area=Area(options.area, request).holds)
+    return request
 
 
 def _wanted(
     options: ProblemOptions, reading: Reading, request: Request, spots: Places | None
 ) -> Wanted:
     demands, layer, given = options.demands, options.demand_layer, check_kind(options)
-    if demands is None and options.pairs is None and layer is not None:
+    if demands is None and options.pairs is None and (layer is not None or reading.has_buildings):
         demands = options.network
     demand = read_demand(reading, demands, options.pairs, layer, request)
     if not reading.network.labels:

@@ -1,8 +1,10 @@
 """What the reader of any kind of network is given, and what it returns."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from trunkline.base.arrays import Bools
 from trunkline.model.geography import Columns, Geography
@@ -27,6 +29,10 @@ class Request:
     decimal_mark: str | None
     sources: Sequence[Hashable]  # as the options name them
     revenue_column: str | None = None
+    crs: str | None = None  # of whatever states none
+    snap: float | None = None
+    per_metre: bool = False
+    area: Callable[[NDArray[Any], str], Bools] | None = None  # which shapes in a CRS it holds
 
 
 class Streets(NamedTuple):
@@ -49,6 +55,7 @@ class Reading:
     demand: Demands | Traffic | Places | None = None
     aliases: Mapping[str, int] = field(default_factory=dict)
     hint: str = ""  # where else the sites might be found
+    has_buildings: bool = False  # in another layer of its file, which are then the sites
     columns: Columns = field(default_factory=dict)  # of the links, where there is no geography
 
 

@@ -97,7 +97,7 @@ def test_only_what_recurs_is_discounted(read):
 
 
 def test_digging_adds_to_own_prices_but_not_where_a_link_is_owned(read):
-    links = "from,to,rent,buy,length\nhub,a,1,9,2\na,b,1,0,3\n"
+    links = "from,to,rent,buy,length\nhub,a,1,9,2\na,b,1.5,0,3\n"
     assert read(links, dig_price=5).network.buy.tolist() == [19, 0]
     with pytest.raises(InputError, match="Digging is priced by length"):
         read("from,to,rent,buy\nhub,b,1,9\n", dig_price=5)

@@ -34,7 +34,7 @@ def check_combination(options: ProblemOptions) -> None:
 
 
 def refuse_for_pairs(options: ProblemOptions, pairs: str) -> None:
-    for name in *PRICES, *CHOICES:
+    for name in *PRICES, *CHOICES, "area":
         if getattr(options, name) is not None:
             remedy = "Leave it out, and price the links with `M` or with their own rent and buy"
             raise InputError(

@@ -14,6 +14,12 @@ MOST_LINES = 5_000_000
 MOST_COLUMNS = 16_384
 MOST_CELLS = 20_000_000
 MOST_CROSSINGS = 1_000_000
+MOST_FEATURES = 1_000_000
+MOST_MEMBERS = 10_000
+MOST_KML_TAGS = 4_000_000
+MOST_OVERPASS_OBJECTS = 3_000_000
+MOST_DXF_BYTES = 128 * 2**20
+MOST_PARQUET_BYTES = 512 * 2**20
 MOST_SIZES = 1000
 MOST_RULES = 100_000
 _MOST_GROWTH = 100  # map data shrinks to about a tenth
@@ -28,6 +34,14 @@ def check_count(place: object, count: int, most: int, things: str, remedy: str =
 
 def check_lines(path: Path, text: str) -> None:
     check_count(path, text.count("\n"), MOST_LINES, "lines")
+
+
+def refuse_entities(name: object, text: str) -> None:
+    if "<!ENTITY" in text:
+        raise InputError(
+            f"{name}: this declares XML entities, which can expand without limit. "
+            "Write their text in place, and remove the declarations."
+        )
 
 
 def check_zip(path: Path, archive: zipfile.ZipFile, packed: int) -> None:

@@ -1,15 +1,16 @@
 """GraphML and GML files, as graphs whose edges keep the order of the file."""
 
+import copy
 import itertools
 import re
-import warnings
 from collections import Counter
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from trunkline.base.errors import InputError, listing, warn
-from trunkline.read.files.limits import MOST_CELLS, check_count, check_lines
+from trunkline.read.files.limits import MOST_CELLS, check_count, check_lines, refuse_entities
+from trunkline.read.files.remarks import remarks
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 _GML_OPENING = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
@@ -44,17 +45,13 @@ def parse_graphml(path: Path, text: str) -> GraphFile:
 
     import networkx as nx
 
-    if "<!ENTITY" in text:
-        raise InputError(
-            f"{path}: this declares XML entities, which can expand without limit. "
-            "Write their text in place, and remove the declarations."
-        )
+    refuse_entities(path, text)
     check_count(path, text.count("<"), MOST_CELLS, "tags")
     try:
         root = ElementTree.fromstring(text.lstrip())
         ids = _number_edges(path, root)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of keys with no type, which are read as text
+        _complete_keys(root)
+        with remarks():  # of keys with no type, which are read as text
             graph = nx.parse_graphml(ElementTree.tostring(root), force_multigraph=True)
     except InputError:
         raise
@@ -94,6 +91,23 @@ def _number_edges(path: Path, root: Any) -> list[tuple[str, str, str | None]]:
         ids.append((edge.attrib["source"], edge.attrib["target"], edge.get("id")))
         edge.set("id", str(order))
     return ids
+
+
+def _complete_keys(root: Any) -> None:
+    """NetworkX needs a name for each key, and takes a default only for nodes or only for edges."""
+    keys = root.findall(f"{{{_GRAPHML}}}key")
+    names = {key.get("attr.name") for key in keys}
+    for key in keys:
+        if key.get("attr.name") is None and key.get("yfiles.type") is None:
+            key.set(
+                "attr.name", f"key {key.get('id')}" if key.get("id") in names else key.get("id")
+            )
+        for default in key.findall(f"{{{_GRAPHML}}}default"):
+            if not (default.text or "").strip():
+                key.remove(default)
+        for domain in ("node", "edge") if key.get("for", "all") == "all" else ():
+            root.insert(0, own := copy.deepcopy(key))
+            own.attrib.update({"id": f"{key.get('id')} for {domain}", "for": domain})
 
 
 def parse_gml(path: Path, text: str) -> GraphFile:

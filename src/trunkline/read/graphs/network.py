@@ -10,9 +10,9 @@ from trunkline.read.graphs.geography import graph_geography
 from trunkline.read.graphs.graphml_gml import GraphFile
 from trunkline.read.graphs.networkx import close_opposite_arcs, edge_columns, edges_of
 from trunkline.read.located import Skeleton
+from trunkline.read.osm.vocabulary import STREET_TAGS, on_the_level, streets_among
 from trunkline.read.request import Reading, Request, Streets
 from trunkline.read.tables.demands import Demands, demand_amounts, revenues
-from trunkline.read.tables.levels import on_the_level
 from trunkline.read.tables.links import link_costs
 from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.table import Table
@@ -41,8 +41,13 @@ def read_graph(name: str, file: GraphFile, request: Request) -> Reading:
         per_metre = 1.0
         if request.cost_column not in (None, "length"):
             costs = link_costs(table, request.tariff, request.cost_column)
-            per_metre = costs.per_metre(geography.length)
-        streets = Streets(on_the_level(table), per_metre, by_length)
+            metres = np.ones(len(edges)) if request.per_metre else geography.length
+            per_metre = costs.per_metre(metres)
+        level, table = (
+            on_the_level(columns, len(edges), request.notes),
+            replace(table, unused=STREET_TAGS),
+        )
+        streets = Streets(level, per_metre, by_length)
     else:
         geography = skeleton.located(request, geography, columns)
     network = skeleton.priced(table, request, geography, measured=True)
@@ -50,6 +55,9 @@ def read_graph(name: str, file: GraphFile, request: Request) -> Reading:
         network = replace(network, keys=[edge[2] for edge in edges])
     if graph.is_directed():
         close_opposite_arcs(network)
+    if streets is not None:  # these are closed and not removed, so that links keep their numbers
+        is_street = streets_among(columns, np.zeros(len(edges), np.bool_), request.notes)
+        network.close(np.flatnonzero(~is_street).tolist())
     demand = _node_demands(name, file, request) if request.wants_demand else None
     rest = {} if geography else columns
     return Reading(name, network, geography, streets, None, demand, aliases, columns=rest)

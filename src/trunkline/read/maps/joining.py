@@ -107,6 +107,7 @@ class _Survey:
         `needed` and `facilities` are those of the `sites` that may not be left without one.
         """
         first, shapes = self._new.first, self._new.shapes
+        has_others = bool((sites < first).any())
         sources, sites = roots[roots >= first] - first, sites[sites >= first] - first
         trunks = self._trunks(shapes[sources])
         ways = trunks.access(shapes[sources])
@@ -126,6 +127,13 @@ class _Survey:
             metres = access.metres[kept]
             self._refuse_distant(sites[kept], metres, frontage, goal, is_source=is_source)
         near = access.metres <= REACH
+        if len(sites) and not (has_others or near[~np.isin(sites + first, facilities)].any()):
+            self._refuse_distant(sites, access.metres, frontage, goal, is_source=True)
+        if not near.all():
+            notes.append(
+                f"No {goal} lies within {length(REACH)} of "
+                f"{counted(int((~near).sum()), 'site')}, which cannot be served."
+            )
         if frontage is not self._any:
             detour = access.metres - self._any.access(shapes[sites]).metres > 0.1
             if count := int((detour & near).sum()):

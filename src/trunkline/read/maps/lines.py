@@ -49,6 +49,42 @@ class Lines:
     def segments(self) -> Longs:
         return np.flatnonzero(self.line[:-1] == self.line[1:])
 
+    @cached_property
+    def travelled(self) -> Floats:
+        """The metres to each point on the flat copy, through all earlier lines end to end."""
+        steps = apart(self.flat[1:], self.flat[:-1]) * (self.line[1:] == self.line[:-1])
+        return np.append(0.0, np.cumsum(steps))
+
+    @cached_property
+    def along(self) -> Floats:
+        """The metres to each point from the start of its line."""
+        return np.asarray(self.travelled - self.travelled[self.start[self.line]])
+
+    @cached_property
+    def length(self) -> Floats:
+        return np.asarray(self.along[self.start[1:] - 1])
+
+    def only(self, kept: Bools) -> "Lines":
+        points, start = kept[self.line], np.append(0, np.cumsum(np.diff(self.start)[kept]))
+        return Lines(self.plane, self.xy[points], self.flat[points], start)
+
+    def at(self, line: Longs, share: Floats, rounding: float) -> tuple[Longs, Floats]:
+        """The segments and places at these shares of lines, or at a point within `rounding`."""
+        goal = self.travelled[self.start[line]] + share * self.length[line]
+        segments = np.searchsorted(self.travelled, goal) - 1
+        segments = segments.clip(self.start[line], self.start[line + 1] - 2)
+        before, after = goal - self.travelled[segments], self.travelled[segments + 1] - goal
+        part = before / np.maximum(before + after, 1e-30)
+        part = np.where(np.minimum(before, after) <= rounding, after < before, part)[:, None]
+        return segments, self.flat[segments] * (1 - part) + self.flat[segments + 1] * part
+
+    def broken(self, points: Longs) -> tuple["Lines", Longs]:
+        """The lines in two at each of these points, and the old point that each new one is."""
+        breaks = np.unique(points[~self.is_end[points]])
+        old = np.sort(np.append(np.arange(len(self.xy)), breaks))
+        start = np.append(np.searchsorted(old, self.start), np.searchsorted(old, breaks) + 1)
+        return Lines(self.plane, self.xy[old], self.flat[old], np.sort(start)), old
+
     def shapes(self, segments: Longs) -> Shapes:
         ends = np.stack((self.flat[segments], self.flat[segments + 1]), axis=1)
         return np.asarray(shapely.linestrings(ends))

@@ -48,6 +48,8 @@ def at_nearest_nodes(
         refused = distant if is_source or not skip else distant[:0]
         if places.revenue is not None:
             refused = refused[np.isnan(places.revenue[refused])]
+        if not (near & (places.weights > 0)).any():  # with nothing left to plan
+            refused, is_source = distant, True
         if len(refused):
             raise too_far(
                 places.place(refused[0]),

@@ -29,7 +29,9 @@ class Newcomers:
     def add_named(self, places: Places) -> None:
         """Other inputs refer to these by their labels, which therefore cannot change."""
         if places.crs is None:
-            raise InputError("On a map, `nodes` needs the columns lon and lat. Give those.")
+            raise InputError(
+                "On a map, `nodes` needs the columns lon and lat, or `crs` for x and y."
+            )
         taken = set(map(str, self.labels))
         for row, label in enumerate(places.labels):
             if str(label) in taken:

@@ -20,6 +20,7 @@ def read_bids(path: Path, problem: ProblemData, mark: str | None = None) -> dict
     labels = problem.network.labels
     mark = mark and decimal_mark("decimal_mark", mark)
     table = open_table(path, "bids", (NODE, _BID), "node,bid", mark=mark, labels=labels)
+    table.warn_if_empty("bids")
     node_column, bid_column = table.column(NODE), table.column(_BID)
     amounts = checked_bids(table.numbers(bid_column)[0].tolist(), table.place(bid_column))
     place = table.place(node_column)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Floats
+from trunkline.base.arrays import Floats, Longs
 from trunkline.base.errors import Place
 from trunkline.model.amounts import checked_demands
 from trunkline.model.geography import Columns
@@ -27,6 +27,15 @@ class Demands(NamedTuple):
     revenue: Floats | None = None  # NaN where a site must be served
     columns: Columns | None = None  # the table's others, such as an address
 
+    def only(self, rows: Longs) -> "Demands":
+        return Demands(
+            [self.labels[row] for row in rows.tolist()],
+            self.weights[rows],
+            lambda at: self.place(rows[at]),
+            None if self.revenue is None else self.revenue[rows],
+            self.columns and {name: values[rows] for name, values in self.columns.items()},
+        )
+
 
 class Traffic(NamedTuple):
     """Pairs as a file names them. Each of the two ends has its labels and their place."""
@@ -37,6 +46,7 @@ class Traffic(NamedTuple):
 
 def table_demands(table: Table, demand_column: str | None, revenue_column: str | None) -> Demands:
     """A table with no columns but the nodes and their revenue gives each a demand of 1."""
+    table.warn_if_empty("sites")
     node, revenue = table.column(NODE), revenues(table, revenue_column)
     is_apart = revenue_column is not None and not table.has(DEMAND)
     weights = _amounts(table, 1 + is_apart, demand_column)
@@ -46,6 +56,7 @@ def table_demands(table: Table, demand_column: str | None, revenue_column: str |
 
 def table_pairs(table: Table, demand_column: str | None) -> Traffic:
     """A table with no columns but the two ends gives each pair a demand of 1."""
+    table.warn_if_empty("pairs")
     return Traffic(
         [(table.labels(end), table.place(end)) for end in map(table.column, PAIR_ENDS)],
         _amounts(table, 2, demand_column),

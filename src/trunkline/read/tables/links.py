@@ -64,6 +64,13 @@ def link_costs(
     return Costs(lengths(remedy) if tariff.digging else None, own)
 
 
+def link_lengths(table: Table) -> Floats | None:
+    """The column 'length', if there is one."""
+    if (column := table.find(["length"])) is None:
+        return None
+    return checked_prices(table.numbers(column)[0], table.place(column))
+
+
 def own_prices(table: Table) -> tuple[Floats, Floats]:
     rent, buy = table.find(["rent"]), table.find(["buy"])
     if rent is None or buy is None:

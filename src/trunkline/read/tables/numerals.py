@@ -8,6 +8,7 @@ import numpy as np
 from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, Place, quoted, warn
 from trunkline.model.amounts import within_range
+from trunkline.read.tables.currency import split_sign, without_currency
 
 _SPACERS = " '\u00a0\u2009\u202f\u2019"
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
@@ -34,12 +35,12 @@ def parse_numbers(
 
     It need not for `degrees`, which have no thousands, nor for 1.234 in a file separated by commas.
     """
-    with suppress(ValueError):
-        numbers = np.array(list(map(float, cells)))
-        dotted = (cell for cell in cells if "." in cell)
-        is_plain = comma_separated and mark != ","
-        if is_plain or not all(map(_LIKE_THOUSANDS.fullmatch, dotted)):
-            return within_range(numbers, cells, place)
+    is_plain = comma_separated and mark != ","
+    if (numbers := _as_python_reads(cells, is_plain)) is None and not degrees:
+        cells = without_currency(cells, place)
+        numbers = _as_python_reads(cells, is_plain)
+    if numbers is not None:
+        return within_range(numbers, cells, place)
     cells = [cell.replace("\u2212", "-") for cell in cells]  # the typographic minus
     by_point, by_comma = (_read(cells, *style) for style in _STYLES)
     fits_point, fits_comma = None not in by_point, None not in by_comma
@@ -52,6 +53,22 @@ def parse_numbers(
             mark = "." if "." in cell else ","
         fits_point = _settled(cell, place(position), comma_separated, mark) == "."
     return within_range(np.array(by_point if fits_point else by_comma, np.float64), cells, place)
+
+
+def _as_python_reads(cells: list[str], is_plain: bool) -> Floats | None:
+    with suppress(ValueError):
+        numbers = np.array(list(map(float, cells)))
+        dotted = (cell for cell in cells if "." in cell)
+        if is_plain or not all(map(_LIKE_THOUSANDS.fullmatch, dotted)):
+            return numbers
+    return None
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The number that one cell would be with each decimal mark that fits it."""
+    bare = split_sign(cell)[0].replace("\u2212", "-")
+    found = zip(".,", (_read([bare], *style)[0] for style in _STYLES), strict=True)
+    return {mark: float(text) for mark, text in found if text is not None}
 
 
 def _settled(cell: str, place: str, comma_separated: bool, mark: str | None) -> str:

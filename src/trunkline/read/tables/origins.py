@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
+import numpy as np
+
 from trunkline.base.errors import InputError, quoted
 from trunkline.model.geography import Columns, column_of, objects
 from trunkline.read.files.text import read_text
+from trunkline.read.tables.margins import without_margins
 from trunkline.read.tables.plain import is_plain, plain_table
 from trunkline.read.tables.table import Names, Table, parse_table
-from trunkline.read.tables.workbook import is_workbook, read_sheet
+from trunkline.read.workbooks.sheets import is_workbook, read_sheet
 
 
 def open_table(
@@ -35,10 +38,12 @@ def open_table(
     elif path is not None:
         table = parse_table(path, read_text(path, labels), required, example)
     elif is_plain(origin) and not is_frame(origin) and not hasattr(origin, "is_multigraph"):
-        table = plain_table(origin, f"`{role}`", required, example, labels)
+        return replace(
+            plain_table(origin, f"`{role}`", required, example, labels), decimal_mark=mark
+        )
     else:
         table = _frame_table(origin, role)
-    return replace(table, decimal_mark=mark)
+    return without_margins(replace(table, decimal_mark=mark), required, labels)
 
 
 def _frame_table(frame: Any, role: str) -> Table:
@@ -76,9 +81,18 @@ def frame_columns(frame: Any) -> Columns:
         values, gaps = series.to_numpy(), series.isna()
         if values.dtype.kind == "O" or (gaps.any() and series.dtype.kind != "f"):
             cells = zip(series.tolist(), gaps.tolist(), strict=True)
-            values = objects(None if gap else cell for cell, gap in cells)
+            values = objects(None if gap else _plain(cell) for cell, gap in cells)
         columns[str(name)] = values.copy()
     return columns
+
+
+def _plain(cell: Any) -> Any:
+    """An array in a cell cannot be compared with anything, as a list can."""
+    if isinstance(cell, dict):
+        return {key: _plain(value) for key, value in cell.items()}
+    if isinstance(cell, np.ndarray) and cell.ndim:
+        return list(map(_plain, cell.tolist()))
+    return cell
 
 
 def column_table(

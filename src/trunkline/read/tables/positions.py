@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from trunkline.base.arrays import Floats
+from trunkline.base.arrays import Floats, Longs
 from trunkline.base.errors import InputError, Place, counted, listing, quoted
 from trunkline.model.geography import LON_LAT, Columns, off_the_globe
 from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts, revenues
@@ -17,6 +17,8 @@ from trunkline.read.tables.table import Table, plain_title
 
 LON = ("lon", "longitude", "lng", "long")
 LAT = ("lat", "latitude")
+X, Y = ("x", "easting", "point_x", "xcoord"), ("y", "northing", "point_y", "ycoord")
+WKT = ("wkt", "geometry", "geom", "the_geom", "wkt_geom")
 _SITE_NAMES = ("site", "node", "node_id", "id", "name")
 
 
@@ -32,15 +34,27 @@ class Places:
     columns: Columns = field(default_factory=dict)
     revenue: Floats | None = None  # NaN where a site must be served
 
+    def only(self, rows: Longs) -> "Places":
+        return Places(
+            [self.labels[row] for row in rows.tolist()],
+            self.shapes[rows],
+            self.crs,
+            self.weights[rows],
+            lambda at: self.place(rows[at]),
+            {name: values[rows] for name, values in self.columns.items()},
+            None if self.revenue is None else self.revenue[rows],
+        )
+
 
 def read_nodes(origin: Any, mark: str | None = None, sources: Sequence[Hashable] = ()) -> Places:
     """Columns `x` and `y` in place of `lon` and `lat` give a drawing with no scale."""
-    table = open_table(origin, "nodes", (NODE, (*LON, "x")), "node,lon,lat", None, mark, sources)
+    table = open_table(origin, "nodes", (NODE, (*LON, *X)), "node,lon,lat", None, mark, sources)
+    table.warn_if_empty("nodes")
     labels = table.labels(table.column(NODE))
-    if table.has(LON) or not table.has(["x"]):
+    if table.has(LON) or not table.has(X):
         crs, xy = LON_LAT, _lon_lat(table)
     else:
-        crs, xy = None, _coordinates(table, ["x"], ["y"])
+        crs, xy = None, coordinates(table, X, Y)
     first: dict[Hashable, int] = {}
     for row, label in enumerate(labels):
         if (seen := first.setdefault(label, row)) != row and (xy[seen] != xy[row]).any():
@@ -55,7 +69,7 @@ def read_nodes(origin: Any, mark: str | None = None, sources: Sequence[Hashable]
 
 
 def position_titles() -> tuple[str, ...]:
-    return *LON, *LAT
+    return *LON, *LAT, *X, *Y, *WKT
 
 
 def table_places(table: Table, noun: str) -> Places:
@@ -129,12 +143,12 @@ def _labels(table: Table, noun: str) -> Sequence[Hashable]:
 
 
 def _lon_lat(table: Table) -> Floats:
-    xy = _coordinates(table, LON, LAT, degrees=True)
+    xy = coordinates(table, LON, LAT, degrees=True)
     _check_degrees(xy, table.row_place)
     return xy
 
 
-def _coordinates(table: Table, *names: Sequence[str], degrees: bool = False) -> Floats:
+def coordinates(table: Table, *names: Sequence[str], degrees: bool = False) -> Floats:
     xy = np.column_stack(table.numbers(*map(table.column, names), degrees=degrees))
     if not (known := np.isfinite(xy).all(1)).all():
         raise InputError(
@@ -149,7 +163,9 @@ def _check_degrees(xy: Floats, place: Place) -> None:
         row = int(faulty.argmax())
         remedy = "Longitude and latitude seem to be swapped: give the longitude as lon, first."
         if off_the_globe(xy[:, ::-1]).any():
-            remedy = "Give degrees. For projected positions, use a map that states its CRS."
+            remedy = (
+                "Give degrees. In a table, projected positions go in columns x and y, with `crs`."
+            )
         raise InputError(
             f"{place(row)}: there is no place at longitude {xy[row, 0]:.10g}, "
             f"latitude {xy[row, 1]:.10g}. {remedy}"

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from trunkline.base.errors import InputError, quoted, warn
-from trunkline.options.checks import decimal_mark
+from trunkline.options.checks import box_of, decimal_mark
 from trunkline.options.option import Option
 from trunkline.read.tables.origins import open_table
 from trunkline.read.tables.table import Table, plain_title, without_unit
@@ -53,7 +53,8 @@ def read_scenarios(path: Path, columns: Mapping[str, Option]) -> list[Row]:
             check_name(name, place)
             if uses[folded(name)] > 1:
                 raise InputError(f"{place}: another row is also {quoted(name)}. Rename one.")
-            rows.append(Row(name, _values(path.parent, _only(table, row), options, columns)))
+            # A row is read by itself, so that its faults are its own.
+            rows.append(Row(name, _values(path.parent, table.only([row]), options, columns)))
         except InputError as fault:
             rows.append(Row(name, fault))
     return rows
@@ -112,13 +113,6 @@ def _pass_over(table: Table, title: str, known: Mapping[str, str]) -> None:
     warn(f"{fault}, and is ignored. {listed}")
 
 
-def _only(table: Table, row: int) -> Table:
-    """A row is read by itself, so that its faults are its own."""
-    overlong = [0] if row in table.overlong else []
-    rows, numbers = [table.rows[row]], [table.row_numbers[row]]
-    return replace(table, rows=rows, row_numbers=numbers, overlong=overlong)
-
-
 def _values(
     folder: Path, row: Table, options: dict[int, str], columns: Mapping[str, Option]
 ) -> dict[str, Any]:
@@ -129,7 +123,8 @@ def _values(
     for at, option in options.items():
         column = columns[option]
         if column.default is MISSING or _cell(row, 0, at):
-            value = _value(folder, row, at, column.kind)
+            is_box = option == "area" and box_of(_cell(row, 0, at))
+            value = _value(folder, row, at, str if is_box else column.kind)
             values[option] = [*values.get(option, ()), value] if column.repeats else value
     return values
 

@@ -4,8 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,17 @@ from trunkline.read.tables.numerals import parse_numbers
 
 Names = Sequence[str]
 """What a column may be called: its own name first, then the synonyms."""
+
+NO_STORED_VALUE = "#FORMULA WITH NO STORED VALUE"
+ERRORS = frozenset(
+    (
+        *("#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+        *("#ERROR!", "#BEZUG!", "#NV", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", "#¡REF!", "#RIF!"),
+        *(f"Err:{number}" for number in range(501, 541)),
+        NO_STORED_VALUE,
+    )
+)
+"""What a spreadsheet shows in a cell that it could not work out."""
 
 _DELIMITERS = ",;\t|"
 HEADER_WITHIN_LINES = 50
@@ -45,7 +56,10 @@ class Table:
     unused: Sequence[str] = ()  # columns that its format knows, but that no row has
 
     def has(self, names: Names) -> bool:
-        return bool(_matches(self.header, names))
+        return bool(self.matching(names))
+
+    def matching(self, names: Names) -> list[int]:
+        return _matches(self.header, names)
 
     def find(self, names: Names) -> int | None:
         """The column of that name, or else the only one that has a synonym."""
@@ -65,6 +79,15 @@ class Table:
                 f"{listing(self.header, 20) or 'unnamed ones'}. {remedy}"
             )
         return column
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        rows, spilled = list(rows), set(self.overlong)
+        return replace(
+            self,
+            rows=[self.rows[row] for row in rows],
+            row_numbers=[self.row_numbers[row] for row in rows],
+            overlong=[at for at, row in enumerate(rows) if row in spilled],
+        )
 
     def row_place(self, row: int) -> str:
         return f"{self.path}, {self.row_word} {self.row_numbers[row]}"
@@ -97,7 +120,7 @@ class Table:
         cells: list[Any] = []
         for column in columns:
             if column in gaps:
-                cells += [math.nan if cell is None else cell for cell in self.cells(column)]
+                cells += [math.nan if cell is None else cell for cell in self._sound(column)]
             else:
                 cells += self._filled(column)
         written = [at for at, cell in enumerate(cells) if not _is_number(cell)]
@@ -137,8 +160,18 @@ class Table:
                 )
                 return
 
-    def _filled(self, column: int) -> list[Any]:
+    def _sound(self, column: int) -> list[Any]:
         cells = self.cells(column)
+        if ERRORS.isdisjoint(cell for cell in cells if isinstance(cell, str)):
+            return cells
+        row = next(at for at, cell in enumerate(cells) if isinstance(cell, str) and cell in ERRORS)
+        fault = f"the cell holds the error {cells[row]}. Mend its formula, or remove the row."
+        if cells[row] == NO_STORED_VALUE:
+            fault = "the formula has no stored value. Open the workbook and save it again."
+        raise InputError(f"{self.place(column)(row)}: {fault}")
+
+    def _filled(self, column: int) -> list[Any]:
+        cells = self._sound(column)
         if None in cells:
             raise InputError(
                 f"{self.place(column)(cells.index(None))}: the value is missing. Fill it in or "

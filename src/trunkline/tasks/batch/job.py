@@ -36,7 +36,7 @@ class Solved(NamedTuple):
 
 def solve_parcel(parcel: Parcel) -> Solved:
     scenario, heard = parcel.scenario, list[str]()
-    with tempfile.TemporaryDirectory(prefix="trunkline-") as name:
+    with tempfile.TemporaryDirectory(prefix="trunkline-batch-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
 
         def at_home(message: str) -> str:
@@ -65,8 +65,8 @@ def solve_parcel(parcel: Parcel) -> Solved:
 def _unpacked(parcel: Parcel, scratch: Path) -> ProblemOptions:
     copies: dict[str, Any] = {}
     for option, path in parcel.scenario.inputs.files.items():
-        (scratch / option).mkdir()
         for name, data in parcel.contents[option].items():
+            (scratch / option / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / option / name).write_bytes(data)
         copies[option] = scratch / option / path.name
     return replace(parcel.scenario.inputs, **copies)

@@ -10,13 +10,10 @@ from trunkline.base.errors import InputError
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import options_of
 from trunkline.options.problem import ProblemOptions
+from trunkline.read.files.kinds import side_files
 
 PLAN_FILE = "plan.json"
 
-_SIDE_FILES = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
-    ".gpkg": (".gpkg-wal",),  # has the latest edits while a GIS holds the file open
-}
 # Stored fingerprints list these even at their defaults. Any other option counts only where it is
 # given, so that adding one does not make finished scenarios look changed.
 _ALWAYS_STATED = {
@@ -66,10 +63,12 @@ def digest(data: bytes) -> str:
 
 
 def _contents(path: Path) -> dict[str, bytes]:
-    endings = _SIDE_FILES.get(path.suffix.lower(), ())
-    sides = [path.with_suffix(each) for ending in endings for each in (ending, ending.upper())]
+    """The files of a File Geodatabase, which is a folder, have its name before theirs."""
     try:
-        return {each.name: each.read_bytes() for each in (path, *filter(Path.is_file, sides))}
+        if path.suffix.lower() == ".gdb" and path.is_dir():
+            inside = (each for each in path.iterdir() if each.is_file() and each.suffix != ".lock")
+            return {f"{path.name}/{each.name}": each.read_bytes() for each in inside}
+        return {each.name: each.read_bytes() for each in (path, *side_files(path).values())}
     except OSError as error:
         raise InputError(
             f"{error.filename or path}: cannot be read ({error.strerror}). Check the path, "

@@ -12,6 +12,7 @@ from trunkline.read.files.limits import MOST_CELLS, check_count, check_zip
 _EXCEL_CELL = re.compile(
     rb"""<(?:\w+:)?c\s(?:[^<>]*\s)?r=["']([A-Z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>"""
 )
+EXCEL_POSITION = re.compile(rb"""\br=["']([A-Z]{1,9})(\d{1,12})["']""")
 _OPEN_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*|/?)>")
 _OPEN_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
 
@@ -45,10 +46,14 @@ def _excel_cells(sheet: bytes) -> int:
     for cell in _EXCEL_CELL.finditer(sheet):
         columns.add(cell[1])
         height = max(height, int(cell[2]))
-    width = 0
-    for letter in max(columns, key=lambda name: (len(name), name), default=b""):
-        width = 26 * width + letter - ord("A") + 1
-    return height * width
+    return height * max(map(column_number, columns), default=0)
+
+
+def column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 def _open_document_cells(content: bytes) -> int:

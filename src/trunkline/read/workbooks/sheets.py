@@ -7,9 +7,11 @@ from typing import Any
 
 from trunkline.base.errors import InputError, listing, quoted
 from trunkline.base.extras import require
+from trunkline.read.files.limits import MOST_CELLS, check_count
 from trunkline.read.files.text import read_bytes
-from trunkline.read.tables.sheet_sizes import check_workbook, unreadable
 from trunkline.read.tables.table import HEADER_WITHIN_LINES, Names, Table, fits
+from trunkline.read.workbooks.marks import Mark, marks_of
+from trunkline.read.workbooks.sizes import check_workbook, unreadable
 
 
 def is_workbook(path: Path) -> bool:
@@ -51,7 +53,7 @@ def _sheets(path: Path) -> dict[str, list[list[Any]]]:
     check_workbook(path, data)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return {
+        sheets = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
@@ -60,6 +62,28 @@ def _sheets(path: Path) -> dict[str, list[list[Any]]]:
         if isinstance(error, calamine.CalamineError) or type(error).__name__ == "PanicException":
             raise unreadable(path, error) from None
         raise
+    try:
+        marks = marks_of(data)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # xlrd, zipfile and the XML parsers each have their own
+        raise unreadable(path, error) from None
+    return {name: _marked(path, rows, marks.get(name, [])) for name, rows in sheets.items()}
+
+
+def _marked(path: Path, rows: list[list[Any]], marks: list[Mark]) -> list[list[Any]]:
+    height = max((len(rows), *(mark.row + 1 for mark in marks)))
+    width = max((len(rows[0]) if rows else 0, *(mark.column + 1 for mark in marks)))
+    check_count(path, height * width, MOST_CELLS, "cells")
+    rows += ([] for _ in range(height - len(rows)))
+    for cells in rows:
+        cells += [""] * (width - len(cells))
+    for row, column, text, sign in marks:
+        if text:
+            rows[row][column] = text
+        elif type(value := rows[row][column]) in (int, float):
+            rows[row][column] = f"{sign} {value:.17e}"  # which fits only one decimal mark
+    return rows
 
 
 def _table(name: str, rows: list[list[Any]], required: Sequence[Names]) -> Table | None:

@@ -10,35 +10,44 @@ import shapely
 
 from trunkline.base.errors import InputError, counted
 from trunkline.model.geography import LON_LAT, Columns, objects
+from trunkline.read.files.kinds import JSON
+from trunkline.read.maps.drawing import Drawing
 from trunkline.read.maps.lines import Lines
-from trunkline.read.maps.osm_file import Element, Extract, read_extract
 from trunkline.read.maps.plane import Plane
-from trunkline.read.maps.streets import Drawing, street_network
+from trunkline.read.maps.streets import street_network
+from trunkline.read.osm.buildings import building_demands
+from trunkline.read.osm.elements import Element, Extract
+from trunkline.read.osm.file import read_osm_file
+from trunkline.read.osm.overpass import read_overpass
+from trunkline.read.osm.vocabulary import BUILDING_TAGS, STREET_TAGS, note_left_out, on_the_level
 from trunkline.read.request import Reading, Request
-from trunkline.read.tables.demands import demand_amounts, revenues
+from trunkline.read.tables.demands import revenues
 from trunkline.read.tables.origins import column_table
 from trunkline.read.tables.positions import Places
 from trunkline.read.tables.table import Table
 
-_STREET_TAGS = "name", "highway", "surface", "bridge", "tunnel", "rent", "buy", "owned"
-_BUILDING_TAGS = "name", "building", "addr:street", "addr:housenumber", "building:levels"
-
 
 def osm_streets(path: Path, request: Request) -> Reading:
-    extract = read_extract(path, streets=True, buildings=request.wants_demand)
-    reading = street_network(_drawing(path, extract, request), request)
-    if extract.left_out:
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in extract.left_out.most_common())
-        request.notes.append(f"Left out ways that are not streets to dig along: {kinds}.")
+    extract = _extract(path, streets=True, buildings=request.wants_demand)
+    drawing = _drawing(path, extract, request)
+    if request.snap is not None:
+        drawing = drawing.mended(request.snap, request.notes)
+    reading = street_network(drawing, request)
+    note_left_out(extract.left_out, request.notes)
     return replace(reading, demand=_buildings(path, extract, request))
 
 
 def osm_sites(origin: Any, request: Request) -> Places:
     path = Path(origin)
-    sites = _buildings(path, read_extract(path, streets=False, buildings=True), request)
+    sites = _buildings(path, _extract(path, streets=False, buildings=True), request)
     if sites is None:
         raise InputError(f"{path}: there are no buildings. Give a table or a layer of sites.")
     return sites
+
+
+def _extract(path: Path, *, streets: bool, buildings: bool) -> Extract:
+    read = read_overpass if path.suffix.lower() in JSON else read_osm_file
+    return read(path, streets=streets, buildings=buildings)
 
 
 def _drawing(path: Path, extract: Extract, request: Request) -> Drawing:
@@ -63,10 +72,11 @@ def _drawing(path: Path, extract: Extract, request: Request) -> Drawing:
     plane = Plane(LON_LAT, xy)
     lines = Lines(plane, xy, plane.flat(xy), np.cumsum([0, *map(len, runs)]))
     asked = [request.cost_column, *request.tariff.attributes]
-    table, columns = _tags(path, extract.streets, _STREET_TAGS, asked, request)
-    return Drawing(
-        lines, spot.astype(np.int32), np.array(rows, np.int32), table, columns, True, ids
-    )
+    table, columns = _tags(path, extract.streets, STREET_TAGS, asked, request)
+    of_line, named = np.array(rows, np.int32), dict(enumerate(ids.tolist()))
+    level = on_the_level(columns, len(table.rows), request.notes)[of_line]
+    known = np.ones(len(rows), np.bool_)
+    return Drawing(lines, spot.astype(np.int32), of_line, table, columns, level, known, True, named)
 
 
 def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
@@ -78,21 +88,14 @@ def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
     is_node = np.array([building.kind == "node" for building in extract.buildings], np.bool_)
     within = shapely.STRtree(shapes[~is_node]).query(shapes[is_node], "intersects")[0]
     kept[np.flatnonzero(is_node)[within]] = False
+    if request.area is not None:
+        kept[kept] = request.area(shapes[kept], LON_LAT)
     buildings = [extract.buildings[row] for row in np.flatnonzero(kept).tolist()]
     if not buildings:
         return None
     asked = [request.demand_column, request.revenue_column]
-    table, columns = _tags(path, buildings, _BUILDING_TAGS, asked, request)
-    weights, each = np.ones(len(buildings)), ", with a demand of 1 each"
-    if (tag := request.demand_column) is not None:
-        # Few buildings have any one tag, and the user cannot fill in the rest.
-        column = table.column([tag], "Name the right tag with `demand_column`.")
-        cells = table.cells(column)
-        filled = replace(table, header=[tag], rows=[[cell or 1] for cell in cells])
-        weights = demand_amounts(filled, tag)
-        lacking = cells.count(None)
-        each = f", with a demand of 1 for the {lacking:,} without the tag {tag!r}" * bool(lacking)
-    request.notes.append(f"The sites are the file's {counted(len(buildings), 'building')}{each}.")
+    table, columns = _tags(path, buildings, BUILDING_TAGS, asked, request)
+    weights = building_demands(table, request.demand_column, request.notes)
     labels = [f"{building.kind}/{building.id}" for building in buildings]
     revenue = revenues(table, request.revenue_column)
     return Places(labels, shapes[kept], LON_LAT, weights, table.row_place, columns, revenue)

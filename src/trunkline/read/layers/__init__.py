@@ -1,0 +1,1 @@
+"""From a GIS file to one layer of it. A file is only data: nothing is fetched or followed."""
