@@ -1,4 +1,4 @@
-"""The plans in `format_1` were written by version 0.1. Never rewrite one: add another."""
+"""The plans in `format_1` and `format_2` are as they were first written. Never rewrite one."""
 
 import json
 from importlib.resources import files
@@ -7,11 +7,13 @@ import pytest
 from jsonschema import Draft202012Validator
 
 import trunkline
+from design_kinds import DESIGNS, SIZES, design, estate
 from plan_kinds import KINDS
 from problems import ROOT, ten_nodes
 
 SCHEMA = json.loads(files("trunkline").joinpath("plan.schema.json").read_text("utf-8"))
 STORED = ROOT / "tests" / "format_1"
+STORED_DESIGNS = ROOT / "tests" / "format_2"
 
 
 def faults(document):
@@ -79,3 +81,60 @@ def test_a_stored_plan_opens_whole(tmp_path, kind):
     assert plan.to_networkx().number_of_edges() == len(document["links"])
     trunkline.write_plan(plan, tmp_path / "report.html")
     assert plan.summary().startswith("Total cost")
+
+
+def stored_design(kind):
+    return json.loads((STORED_DESIGNS / f"{kind}.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("kind", DESIGNS)
+def test_a_new_design_fits_the_schema_and_keeps_every_old_field(kind):
+    document, old = design(kind).to_dict(), stored_design(kind)
+    assert_described(document)
+    assert document.keys() >= old.keys()
+    assert (document["format"], document["objective"]) == (2, pytest.approx(old["objective"]))
+
+
+@pytest.mark.parametrize("kind", DESIGNS)
+def test_a_stored_design_opens_whole(tmp_path, kind):
+    problem, document, path = DESIGNS[kind](), stored_design(kind), STORED_DESIGNS / f"{kind}.json"
+    plan = trunkline.read_plan(path, problem=problem)
+    assert faults(document) == []
+    assert {name: plan.to_dict()[name] for name in document} == document
+    assert trunkline.verify(problem, plan) == []
+    assert plan.to_networkx().number_of_edges() == len(document["links"])
+    for name in "report.html", "bill.xlsx", "plan.graphml", "plan.csv":
+        trunkline.write_plan(plan, tmp_path / name)
+    assert trunkline.read_plan(path).summary().startswith("Total cost")
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda plan: plan.pop("objective"),
+        lambda plan: plan["links"][0].pop("size"),
+        lambda plan: plan["links"][0].update(count=0),
+        lambda plan: plan["opened"][0].pop("cost"),
+    ],
+)
+def test_the_schema_refuses_a_spoilt_design(spoil):
+    document = stored_design("sizes")
+    spoil(document)
+    assert len(faults(document)) == 1
+
+
+def test_a_design_may_leave_out_the_cost_of_digging(tmp_path):
+    document = stored_design("sizes")
+    for link in document["links"]:
+        del link["dig_cost"]
+    (tmp_path / "plan.json").write_text(json.dumps(document))
+    plan = trunkline.read_plan(tmp_path / "plan.json")
+    assert trunkline.verify(DESIGNS["sizes"](), plan) == []
+    assert faults(plan.to_dict()) == []
+
+
+def test_a_plan_does_not_open_with_a_problem_of_other_prices():
+    with pytest.raises(trunkline.InputError, match="has format 2, and plans for this problem"):
+        trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=ten_nodes())
+    with pytest.raises(trunkline.InputError, match="has no size '=big'"):
+        trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=estate(catalogue=SIZES[:1]))

@@ -132,6 +132,9 @@ def test_two_workers_give_the_results_of_one_process_though_one_is_killed(cluste
     sweep = partial(trunkline.sweep, town(), ratios, gap=0.1)
     here, there = sweep(threads=2), sweep(scheduler=cluster.address)
     assert [untimed(plan.to_dict()) for plan in there] == [untimed(plan.to_dict()) for plan in here]
+    sweep = partial(trunkline.sweep, town(150, 30), coverages=[0.3, 0.6, 0.8, 1], gap=0.1)
+    here, there = sweep(threads=2), sweep(scheduler=cluster.address)
+    assert [untimed(plan.to_dict()) for plan in there] == [untimed(plan.to_dict()) for plan in here]
 
     with ThreadPoolExecutor(1) as pool:
         killing = pool.submit(kill_at_work, cluster, victim, cluster.address_of("victim"))

@@ -167,7 +167,12 @@ def _offer(value: float) -> Cell:
 
 
 def _digging(problem: ProblemData, unit: str) -> Listing:
-    classes = problem.network.dig_classes
+    """Every rule, such as "highway = steps", and those other classes that some link has."""
+    network = problem.network
+    present = set() if network.dig_class is None else set(np.unique(network.dig_class).tolist())
+    classes = [
+        each for at, each in enumerate(network.dig_classes) if at in present or " = " in each.name
+    ]
     rows: list[list[Cell]] = [
         [legible(name), _OWN if math.isnan(value) else _offer(value)]
         for name, value in classes

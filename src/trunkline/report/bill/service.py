@@ -45,7 +45,7 @@ def reach(problem: ProblemData, usage: Usage) -> str:
     """As in "120 of 150 sites, with 85.0% of the demand"."""
     count, every = len(usage.service.served), sum(map(len, usage.service[:3]))
     if count == every:
-        return counted(count, "site") if count < 2 else f"all {count:,} sites"
+        return "all " * (count > 2) + counted(count, "site")
     served, whole = demand_served(problem, usage)
     part = "" if math.isnan(whole) else f", with {share(served, whole)} of the demand"
     return f"{count:,} of {counted(every, 'site')}{part}"

@@ -100,7 +100,9 @@ def link_layer(problem: ProblemData, links: Ints, figures: Table) -> Any:
         )
     moves = (points != points[start[:-1]][owner]).any(axis=1)  # a line of no length is invalid
     lines = np.full(len(links), None, object)
-    kept = np.isin(owner, np.setdiff1d(owner[moves], unplaced))
+    kept = (
+        np.isin(owner, np.setdiff1d(owner[moves], unplaced)) & (geography.length[links] != 0)[owner]
+    )
     if kept.any():
         require("shapely", _PURPOSE).linestrings(points[kept], indices=owner[kept], out=lines)
     return _frame(link_table(problem, links, figures), lines, geography)
