@@ -5,7 +5,7 @@ DEMO := build/demo
 DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source hub -M 20
 CHROMIUM ?= chromium
 
-.PHONY: demo picture test test-browser lint install check-install check-lowest
+.PHONY: demo picture test test-browser test-qgis test-notebook plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/python examples/town.py $(DEMO)
@@ -18,12 +18,23 @@ picture: demo
 	cp $(DEMO)/plan.png docs/images/town.png
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q --ignore=tests/browser
+	$(BIN)/python -m pytest -q --ignore=tests/browser --ignore=tests/plugin --ignore=tests/notebook
 
 test-browser: $(INSTALLED)
 	@command -v "$(CHROMIUM)" >/dev/null || \
 		{ echo "Install Chromium (apt-get install chromium), or set CHROMIUM to its path."; exit 1; }
 	CHROMIUM="$(CHROMIUM)" $(BIN)/python -m pytest -q tests/browser
+
+plugin:
+	$(PYTHON) scripts/build_plugin.py dist/trunkline_qgis.zip
+
+test-qgis: $(INSTALLED)
+	@command -v qgis_process >/dev/null || \
+		{ echo "Install QGIS: apt-get install qgis python3-qgis qgis-providers"; exit 1; }
+	$(BIN)/python -m pytest -q tests/plugin
+
+test-notebook: $(INSTALLED)
+	$(BIN)/python -m pytest -q tests/notebook
 
 FUZZ_SECONDS ?= 600
 .PHONY: fuzz

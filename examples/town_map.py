@@ -12,12 +12,27 @@ from trunkline.generate import street_town
 CENTRE = -25.0, 0.0  # the town is made up, so it lies in the open Atlantic
 SETBACK_METRES = 14.0
 HALF_WIDTH_METRES = 4.0
+BLOCK_METRES = 100.0
+TREES = "Alder Ash Beech Birch Cedar Cherry Elm Fir Hazel Holly Larch Lime Maple Oak Pine Yew"
+
+
+def street_names(starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], list[str]]:
+    """Each link's name and class. Those that run the same way between two blocks share them."""
+    names, classes, trees = [], [], TREES.split()
+    for start, end in zip(starts, ends, strict=True):
+        across = int(abs(end - start)[0] > abs(end - start)[1])
+        block = round((start + end)[across] / 2 / BLOCK_METRES)
+        side = ("West", "East", "South", "North")[2 * across + (block > 0)]
+        name = f"{side} {trees[abs(block) % len(trees)]} {('Road', 'Street')[across]}"
+        names.append(name if block else ("Station Road", "High Street")[across])
+        classes.append("primary" if block == 0 else "track" if abs(block) > 7 else "residential")
+    return names, classes
 
 
 def town_layers(
     centre: tuple[float, float] = CENTRE, nodes: int = 600, buildings: int = 150
 ) -> tuple[GeoDataFrame, GeoDataFrame]:
-    """Streets, and buildings with a number of `flats`, in longitude and latitude."""
+    """Streets with a `highway` class, and buildings with `flats`, in longitude and latitude."""
     town = street_town(nodes, buildings, seed=1)
     xy = np.column_stack((town.x, town.y))
     xy -= xy[town.source]
@@ -30,14 +45,17 @@ def town_layers(
     aside = along[:, ::-1] * (1, -1) / np.hypot(*along.T)[:, None]
     middles = xy[town.sites] + 0.4 * along + SETBACK_METRES * aside
     outlines = shapely.box(*(middles - HALF_WIDTH_METRES).T, *(middles + HALF_WIDTH_METRES).T)
+    names, classes = street_names(xy[town.tail], xy[town.head])
+    fronts = street_names(xy[town.sites], xy[neighbour[town.sites]])[0]
     columns = {
-        "name": [f"House {number + 1}" for number in range(buildings)],
+        "name": [f"{fronts[: at + 1].count(street)} {street}" for at, street in enumerate(fronts)],
         "flats": np.random.default_rng(1).choice([1, 1, 1, 2, 4, 12], buildings),
     }
 
+    streets = {"name": names, "highway": classes}
     metres = f"+proj=aeqd +lon_0={centre[0]} +lat_0={centre[1]} +datum=WGS84"
     return (
-        GeoDataFrame(geometry=lines, crs=metres).to_crs("EPSG:4326"),
+        GeoDataFrame(streets, geometry=lines, crs=metres).to_crs("EPSG:4326"),
         GeoDataFrame(columns, geometry=outlines, crs=metres).to_crs("EPSG:4326"),
     )
 

@@ -17,7 +17,7 @@ _VERSIONS = ("3.11", "3.12", "3.13")
 _PROBLEM = ("links.csv", "--demands", "demands.csv", "--source", "hub", "-M", "4")
 _OPTIMUM = 70
 _PLAIN_OUTPUTS = ("plan.json", "plan.csv", "plan.graphml", "report.html")
-_EXTRA_OUTPUTS = ("plan.gpkg", "plan.geojson", "plan.png", "plan.svg")
+_EXTRA_OUTPUTS = ("plan.gpkg", "plan.geojson", "plan.png", "plan.svg", "plan.xlsx")
 
 
 def find_pythons() -> Iterator[str]:

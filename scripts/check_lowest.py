@@ -37,7 +37,8 @@ def main() -> int:
         print("Installing", *wanted, flush=True)
         environment = Environment(sys.executable, Path(name, "lowest"))
         environment.install(f"{source}[all]", *wanted)
-        tests = [environment.python, "-m", "pytest", "-q", "--ignore=tests/browser", *sys.argv[1:]]
+        apart = (f"--ignore=tests/{name}" for name in ("browser", "notebook", "plugin"))
+        tests = [environment.python, "-m", "pytest", "-q", *apart, *sys.argv[1:]]
         return subprocess.run(tests, cwd=source, env=PLAIN).returncode
 
 
