@@ -1,10 +1,13 @@
 """Lists and reads layers through GDAL, once a file is known to be what its name says."""
 
 import itertools
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, NamedTuple, TypeAlias
+
+import shapely
 
 from trunkline.base.extras import require
 from trunkline.read.files.kinds import cut_off
@@ -12,6 +15,7 @@ from trunkline.read.files.limits import MOST_FEATURES, check_count
 from trunkline.read.files.scratch import Scratch
 
 ANY_SHAPE = "Unknown"
+_FIRST_CORNER = {b"\1\3\0\0\0": 13, b"\1\6\0\0\0": 22}  # its offset in WKB of one or more polygons
 
 
 class Stored(NamedTuple):
@@ -78,4 +82,15 @@ def _read(
     )
     if len(frame) < count:
         raise cut_off(opening.name)
+    if "osm_way_id" in frame and (lost := frame.geometry.isna().to_numpy()).any():
+        stored = pyogrio.raw.read(source, layer=layer, columns=[], **options)[2]
+        frame.loc[lost, frame.active_geometry_name] = list(map(_corner, stored[lost]))
     return frame
+
+
+def _corner(wkb: bytes | None) -> Any:
+    """The edge of an extract may leave one corner of a building, which GEOS takes for no shape."""
+    start = _FIRST_CORNER.get((wkb or b"")[:5])
+    if wkb is None or start is None or len(wkb) < start + 16:
+        return None
+    return shapely.Point(struct.unpack_from("<2d", wkb, start))
