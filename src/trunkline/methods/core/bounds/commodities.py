@@ -16,6 +16,9 @@ from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Ascent
 from trunkline.methods.sites.bounds.prices import Duals, entries
+import os
+def P(k,d): return float(os.environ.get(k,d))
+from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
 
 
@@ -26,6 +29,7 @@ class Groups(NamedTuple):
     site_place: Ints
     place: Ints  # of each group, in the next larger one; `NONE` for the last
     weight: Floats  # by group and lane: the member's demand
+    meeting: Ints  # of each group: the node where its members have all met
     tiers: list[int]  # where the groups of each size end
 
 
@@ -34,6 +38,7 @@ def form_groups(core: Core, tree: Paths) -> Groups:
     sites = indices(core.demand > 0)
     parent = np.where(tree.arc == NONE, 0, core.graph.head[tree.arc]).astype(np.int32)
     nodes, weight, places, weights, tiers = sites, core.demand[sites], [], [], [0]
+    meetings = []
     while len(nodes) > 1 or not places:
         place, following = np.empty((2, len(nodes)), np.int32)
         meeting = np.empty(-(-len(nodes) // WIDTH), np.int32)
@@ -42,9 +47,10 @@ def form_groups(core: Core, tree: Paths) -> Groups:
         weights.append(np.bincount(place, weight, WIDTH * len(meeting)).reshape(-1, WIDTH))
         places.append(place + WIDTH * tiers[-1])
         nodes, weight = meeting, weights[-1].sum(axis=1)
+        meetings.append(meeting)
         tiers.append(tiers[-1] + len(meeting))
     place = np.concatenate((*places[1:], [NONE])).astype(np.int32)
-    return Groups(sites, places[0], place, np.concatenate(weights), tiers[1:])
+    return Groups(sites, places[0], place, np.concatenate(weights), np.concatenate(meetings), tiers[1:])
 
 
 @kernel
@@ -106,11 +112,17 @@ def regions_of(
     found = np.empty(int(ascent.proof.prices.length.sum()), np.int32)
     _moat_nodes(ascent.proof.prices, core.start, found)
     keys = found.astype(np.int64) * count + np.repeat(group, ascent.proof.prices.length)
+    on_tree = np.zeros(len(length), np.bool_)
+    on_tree[tree.arc[tree.order[1:]]] = True
+    depth = paths_to_root(core, np.where(on_tree, length, np.inf)).distance
     regions, first = [groups.sites.astype(np.int64) * count + group], 0
     for end in groups.tiers[:-1]:
         order = np.argsort(group, kind="stable")
         starts = np.searchsorted(group[order], np.arange(count + 1))
-        parts, around = [keys], (graph, open_end, length, sites_at, groups.sites[order], starts)
+        radius = np.zeros(count)
+        np.maximum.at(radius, group, depth[groups.sites] - depth[groups.meeting[group]])
+        radius *= P('RAD',.5) * reach**0.5
+        parts, around = [keys], (graph, open_end, length, sites_at, groups.sites[order], starts, radius)
         while first < end:
             first, size = _search_balls(*around, reach, ball, first, end)
             parts.append(ball.found[:size].copy())
@@ -145,6 +157,7 @@ def _search_balls(
     sites_at: Floats,
     sites: Ints,
     starts: Longs,
+    radius: Floats,
     reach: float,
     ball: _Ball,
     first: int,
@@ -158,7 +171,7 @@ def _search_balls(
         queued, wanted = 0, reach * (starts[group + 1] - starts[group])
         for site in sites[starts[group] : starts[group + 1]]:
             queued = push(ball.heap, queued, 0.0, site)
-        while queued > 0 and wanted > 0:
+        while queued > 0 and (wanted > 0 or ball.heap.key[0] < radius[group]):
             distance, node, queued = pop(ball.heap, queued)
             if ball.seen_by[node] == group or node == 0:
                 continue

@@ -14,7 +14,7 @@ from trunkline.methods.core.bounds.proof import Proof, Restriction, route_costs
 from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.routing.core.instance import Core
 
-_FIRST_STEPS, _MOST_STEPS = 100, 800  # in a round: soon a bound, then few proofs
+_FIRST_STEPS, _MOST_STEPS = 50, 500  # in a round: soon a bound, then few proofs
 _FIRST_REACH = 4.0  # sites in a region for each of its own: enough for most of the bound
 _WIDER = 3.0  # the factor on that when the bound stalls
 _DENSE_ROWS = 6_000  # up to so many, regions are everywhere from the start
@@ -43,7 +43,7 @@ class Dual:
         is_small = self._sites * len(core.tail) < 8 * _DENSE_ROWS
         self._reach, self._widen = self._sites if is_small else P("R", _FIRST_REACH), True
         self._steps, self._slow_rounds, self._bound_at_build = _FIRST_STEPS, 0, -np.inf
-        self._primal_weight, self._last = P("PW", 0.5), -np.inf
+        self._price, self._last = price, -np.inf
 
     @property
     def round_work(self) -> float:
@@ -63,13 +63,14 @@ class Dual:
         if self.lagrangian is None or self._clock.expired:
             return
         self.proof, self.within = self.bound_within(self.within, self._steps, cutoff)
+        self.lagrangian.balance()
         gain, self._last = self.proof.bound - self._last, self.proof.bound
         self.bound, self.usage = max(self.bound, self._last), self.lagrangian.usage()
-        self._steps = min(int(self._steps * 1.3), _MOST_STEPS)
+        self._steps = min(int(self._steps * 1.25), _MOST_STEPS)
         gap = upper - self._last
-        if P("V", 0):
+        if P('V',0) and not getattr(self,'quiet',0):
             print(
-                f"   round {self._clock.elapsed:.2f}s links {len(self.core.tail)} rows {len(self.lagrangian.layout.kind)} steps {self._steps} gap {gap:.2f} {100 * gap / upper:.4f}% allowed {self.within.allowed.mean():.2f} pw {self._primal_weight:.3f}"
+                f"   round {self._clock.elapsed:.2f}s links {len(self.core.tail)} rows {len(self.lagrangian.layout.kind)} steps {self._steps} gap {gap:.2f} {100 * gap / upper:.4f}% allowed {self.within.allowed.mean():.2f} mass {self.lagrangian.flows.piece[0,4]:.2f}"
             )
         self._slow_rounds = self._slow_rounds + 1 if abs(gain) < _STALLED * gap else 0
         if self._slow_rounds >= 1 + (self._steps < 300):
@@ -87,7 +88,7 @@ class Dual:
         lagrangian.restrict(within)
         lagrangian.advance(steps, self._clock)
         proof = lagrangian.proof(within)
-        self.work += (steps + 30) * lagrangian.size
+        self.work += (steps + 10) * lagrangian.size
         if proof.bound > cutoff or self._clock.expired:
             return proof, within
         needed = route_costs(self.core, self.pieces, proof) <= cutoff - proof.bound
@@ -106,8 +107,9 @@ class Dual:
             return
         layout = lay_out(core, groups, regions)
         self.lagrangian = Lagrangian(core, self.pieces, groups, layout, self._workers)
-        self.lagrangian.set_primal_weight(self._primal_weight)
         if older:
             self.lagrangian.inherit(older)
+        else:
+            self.lagrangian.guess_quota_price(self._price)
         self.work += 100 * len(layout.kind)
         self._widen, self._bound_at_build, self._slow_rounds = False, self._last, -1

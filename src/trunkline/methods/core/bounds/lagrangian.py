@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, indices
+from trunkline.base.arrays import NONE, Floats, Longs, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.kernels.jit import kernel
@@ -52,8 +52,11 @@ class Lagrangian:
         self.levels = self._new_levels()
         self._mean_level = np.zeros(self.levels.value.shape)
         self._mean_use = np.zeros((len(pieces.arc), 2))
-        self._primal_weight = 0.0
-        self._set_level_steps()
+        self._is_quota = np.isin(core.graph.link[pieces.arc], core.quota)
+        self.flows.piece[self._is_quota, steps.SHARE] = 1  # and it stays, for its mass is so great
+        self._balanced_at = self.flows.relaxed.copy(), self.levels.value.copy()
+        weight = np.where(groups.weight > 0, groups.weight / self._demand_unit, 1.0)
+        self._set_masses(weight ** P('WP', 0.4) / P('PW', 0.3))
 
     @property
     def size(self) -> int:
@@ -66,15 +69,12 @@ class Lagrangian:
         core, pieces, layout = self._core, self._pieces, self.layout
         weight, mass, pace = (new_table(len(layout.weight)) for _ in range(3))
         weight[:] = layout.weight / self._demand_unit
-        mass[:] = weight ** P("WP", 0.3)
-        np.divide(weight, mass, out=pace, where=weight > 0)
         link, start = core.graph.link[pieces.arc], core.start[pieces.arc]
         piece = np.zeros((len(link), steps.LOAD + 1), np.float32)
         piece[:, steps.SIGN] = np.where(start == core.tail[link], 1, -1)
         piece[:, steps.FIXED] = pieces.fixed / self._money_unit
         piece[:, steps.RATE] = pieces.rate * self._demand_unit / self._money_unit
         piece[:, steps.LIMIT] = pieces.limit / self._demand_unit
-        piece[:, steps.MASS] = P("SM", 1) * np.maximum(1, abs(piece[:, steps.LIMIT])) ** P("MP", 0)
         offset = np.append(0, np.cumsum(np.diff(layout.link_first)[link]))
         net, sites = new_table(len(layout.kind) + len(layout.supply)), self.groups.sites
         supply = len(layout.kind) + np.arange(len(sites)), layout.supply % WIDTH
@@ -87,7 +87,7 @@ class Lagrangian:
             *(new_table(len(layout.kind)), new_table(len(layout.kind))),
             *(first_piece.astype(np.uint32), piece, start.astype(np.uint32)),
             *(offset, new_table(offset[-1])),
-            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P("MU", 0.2), P("LOC", 0)], np.float32),
+            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P('MU',.3), P('LOC',1)], np.float32),
         )
 
     def _new_levels(self) -> Levels:
@@ -105,25 +105,51 @@ class Lagrangian:
             np.zeros((nodes, steps.LEAST_TOLL + 1), np.float32),
         )
 
-    def _set_level_steps(self) -> None:
-        """The largest that keep the method stable, by the rule of Pock and Chambolle."""
+    def _set_masses(self, mass: Floats) -> None:
+        """By group and lane. More mass moves a commodity's flows slower and its levels faster.
+
+        The levels get the largest steps that keep that stable, by the rule of Pock and Chambolle.
+        """
         flows, levels, layout, core = self.flows, self.levels, self.layout, self._core
+        self._mass, flows.mass[:] = mass, mass[layout.kind_group] * (flows.weight > 0)
+        np.divide(flows.weight, flows.mass, out=flows.pace, where=flows.weight > 0)
         response = levels.step
+        response[:] = 0
         _add_responses(flows, flows.weight * flows.pace, response)
         copies = indices(layout.original != NONE)
         spilled = np.bincount(layout.original[copies], response[copies].sum(axis=1), response.size)
         response += spilled.reshape(response.shape)
         np.divide(0.5, response, out=response, where=response > 0)
+        usual = np.exp(np.log(mass.reshape(-1)[self.groups.site_place]).mean())
+        flows.piece[:, steps.MASS] = np.where(self._is_quota, 1e20, P('SM',2) * usual * np.maximum(1,abs(flows.piece[:, steps.LIMIT]))**P('MP',0))
         around = np.bincount(core.start, flows.step[core.graph.link] * core.open, len(core.demand))
-        levels.toll[1:, steps.TOLL_STEP] = P("TS", 0.1) * P("SM", 1) / around[1:]
-        self._primal_weight = 1.0
+        levels.toll[1:, steps.TOLL_STEP] = P('TS',0.1) * P('SM',2) * usual / around[1:]
 
-    def set_primal_weight(self, primal_weight: float) -> None:
-        """A larger one moves flows faster and levels slower. Their product keeps it stable."""
-        factor, self._primal_weight = primal_weight / self._primal_weight, primal_weight
-        self.flows.step[:] *= factor
-        self.levels.step[:] /= factor
-        self.levels.toll[:, steps.TOLL_STEP] /= factor
+    def balance(self) -> None:
+        """Give each commodity the mass at which its flows and levels have moved equally far."""
+        flows, levels, layout = self.flows, self.levels, self.layout
+        count, (old_flow, old_level) = len(self._mass), self._balanced_at
+        by_flow, by_level = np.zeros((2, count, WIDTH))
+        row_step = np.repeat(flows.step, np.diff(layout.link_first))
+        around = sum(np.bincount(end, row_step, len(old_level)) for end in (layout.tail, layout.head))
+        around *= layout.original == NONE
+        _add_squares(flows.relaxed, old_flow, 1 / row_step.astype(float), layout.link_keys % count, by_flow)
+        _add_squares(levels.value, old_level, around, layout.node_keys % count, by_level)
+        by_flow *= self._mass
+        by_level *= (self.groups.weight / self._demand_unit) ** 2 / self._mass
+        by_level *= P('BAL',.5)
+        floor = P('FL',0.05) * (by_flow + by_level).mean() + 1e-30
+        overall = by_level.sum() / (by_flow.sum() + 1e-30)
+        ratio = (by_level + floor * overall / (1 + overall)) / (by_flow + floor / (1 + overall))
+        factor = (ratio ** (P('TH',.5) / 2)).clip(1 / P('CL',3), P('CL',3))
+        self._set_masses((self._mass * factor).clip(1e-2, 1e5))
+
+    def guess_quota_price(self, price: float) -> None:
+        price *= self._demand_unit / self._money_unit
+        self.flows.piece[self._is_quota, steps.PRICE : steps.PRICE_AHEAD + 1] = price
+        for node in self.flows.start[self._is_quota]:
+            rows = slice(*self.layout.node_first[[2 * node, 2 * node + 2]])
+            self.levels.value[rows] = self.levels.ahead[rows] = price
 
     def restrict(self, within: Restriction) -> None:
         fixed = self._pieces.fixed / self._money_unit
@@ -165,11 +191,14 @@ class Lagrangian:
         self.levels.ahead[:] = self.levels.value
         self.levels.toll[:, : steps.TOLL_STEP] = older.levels.toll[:, : steps.TOLL_STEP]
         self.flows.piece[:] = older.flows.piece
+        self._set_masses(older._mass)
         place = places(old.link_keys, *np.divmod(new.link_keys, count))
         _copy_flows(older.flows, self.flows, place)
         self.flows.relaxed[:] = np.where(
             place >= 0, (older.flows.relaxed - older.flows.overshoot).reshape(-1)[place], 0
         ) * (self.flows.weight[new.kind] > 0)
+
+        self._balanced_at = self.flows.relaxed.copy(), self.levels.value.copy()
 
     def advance(self, count: int, clock: Clock) -> None:
         """Take so many steps, and keep the mean of the later half of them."""
@@ -224,8 +253,7 @@ class Lagrangian:
 
     def quota_price(self) -> float:
         """The multiplier of the allowance, for a unit of demand."""
-        is_quota = np.isin(self._core.graph.link[self._pieces.arc], self._core.quota)
-        price = self.flows.piece[is_quota, steps.PRICE].sum()
+        price = self.flows.piece[self._is_quota, steps.PRICE].sum()
         return float(price) * self._money_unit / self._demand_unit
 
 
@@ -251,6 +279,15 @@ def _add_sample(level: Table, piece: Table, level_sum: Floats, use_sum: Floats) 
     for k in range(len(piece)):
         use_sum[k, 0] += piece[k, steps.TOP]
         use_sum[k, 1] += piece[k, steps.LOAD]
+
+
+@kernel
+def _add_squares(new: Table, old: Table, factor: Floats, group: Longs, squares: Floats) -> None:
+    """Add up each commodity's squared changes, and make the new values the old ones."""
+    for row in range(len(old)):
+        for lane in range(WIDTH):
+            squares[group[row], lane] += factor[row] * (new[row, lane] - old[row, lane]) ** 2
+            old[row, lane] = new[row, lane]
 
 
 @kernel

@@ -49,7 +49,7 @@ def pruned(core: Core, paths: Paths, private: Ints) -> tuple[CoreRouting, float]
 
     price, allowance = 0.0, core.tariffs[core.quota, ALLOWANCE].sum()
     if demand @ (left_out(0.0) & counted) > allowance:
-        low, price = 0.0, branches.rate.max() + branches.fixed.sum() / demand.min()
+        low, price = 0.0, 2 * (branches.rate.max() + branches.fixed.sum() / demand.min()) or 1.0
         for _ in range(_BISECTIONS):
             middle = np.sqrt(low * price) if low else price / 16
             enough = demand @ (left_out(middle) & counted) <= allowance

@@ -124,6 +124,7 @@ def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     revenue = np.full(len(core.demand), np.inf)
     np.minimum.at(revenue, core.start[private], price[private])
     onward = paths_to_root(core, marginal_rates(tariffs, core.sizes)[graph.link]).distance
+    onward[np.isinf(onward)] = 0.0
     fixed = tariffs[:, SETUP] + tariffs[:, LENGTH] * min(core.sizes[:, FIXED], default=0.0)
     fixed[np.isfinite(tariffs[:, RENT]) | (tariffs[:, ALLOWANCE] > 0)] = 0.0
     unlimited = 2 * (price[private].sum() + fixed[graph.link].sum()) + 1e-300

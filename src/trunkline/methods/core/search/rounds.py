@@ -162,6 +162,7 @@ class Search:
             partial(Dual, core, *primal.ways_of_all(), primal.price, self._clock, means.workers),
             partial(primal.annealed, polish, self._seed()),
         )
+        dual.quiet=means.nested
         self._work += dual.work + 3 * _NODE_WORK * polish
         self._merge(primal, [donor], dual.bound)
         if not self._stopped and not means.nested:

@@ -87,13 +87,13 @@ def _search(model: FlowModel, site: int, limit: float, routes: _Routes, back: bo
         if mode == (_RIDING if back else _RENTING):
             queued = _reach(routes, queued, state ^ 1, reached, limit, back)
         for arc in range(graph.first[node], graph.first[node + 1] if back or node else 0):
-            step = weight * model.rent[arc]
+            way = graph.reverse[arc] if back else arc
+            step = weight * model.rent[way]
             if mode == _RIDING:
-                fare = routes.fare[graph.reverse[arc] if back else arc]
-                step = fare if model.rents_first[site] else min(fare, step)
+                step = routes.fare[way] if model.rents_first[site] else min(routes.fare[way], step)
             other = 2 * graph.head[arc] + mode
             if back and routes.outward[other] + step + reached <= limit:
-                routes.needed[graph.link[graph.reverse[arc]]] = True
+                routes.needed[graph.link[way]] = True
             queued = _reach(routes, queued, other, reached + step, limit, back)
     return count
 
