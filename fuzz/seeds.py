@@ -18,12 +18,54 @@ TABLES = (
     "name,network,demands,source,M,seed,any source,output\none,l.csv,d.csv,hub,10,1,no,p.csv\n",
 )
 
+STREETS = "from,to,cost,highway,dig\nhub,a,2,primary,\na,b,1.5,track,3\nb,c,1,steps,\n"
+DESIGNS = (
+    "name,capacity,fixed,per_unit\n,kW,€/m,\nlease,,€0,€1.5\nDN50,320,€320,€ -\n",
+    "column;value;price\nhighway;primary;1.200,50 kr\nhighway;steps;inf\ndig;3;2\n",
+    "node,open_cost,unit_cost\nhub,100,2\nb,,1\nTotal,100,3\n",
+    "node,demand,revenue\n-,[kW],(EUR)\na,12,\nb,3,$90\n,15,90\n",
+)
+
+_CORNERS = [{"lon": 15.6, "lat": 48.4}, {"lon": 15.601, "lat": 48.4}, {"lon": 15.6, "lat": 48.401}]
+OVERPASS = tuple(
+    json.dumps({"version": 0.6, "remark": "", "elements": elements})
+    for elements in (
+        [
+            *({"type": "node", "id": n, **corner} for n, corner in enumerate(_CORNERS)),
+            {"type": "way", "id": 7, "nodes": [0, 1], "tags": {"highway": "path", "bridge": "no"}},
+            {"type": "way", "id": 8, "nodes": [0, 1, 2, 0], "tags": {"building": "yes"}},
+        ],
+        [
+            {"type": "way", "id": 7, "geometry": [*_CORNERS, None], "tags": {"highway": "path"}},
+            {"type": "way", "id": 8, "center": _CORNERS[1], "tags": {"building": "yes"}},
+            {
+                **{"type": "relation", "id": 9, "tags": {"building": "y", "type": "multipolygon"}},
+                "members": [{"type": "way", "ref": 5, "role": "outer", "geometry": _CORNERS}],
+            },
+        ],
+    )
+)
+
+PARTS = (
+    '<kml xmlns="x"><Document><NetworkLink><href>a</href></NetworkLink><Placemark id="p"><name>a'
+    '</name><ExtendedData><SchemaData schemaUrl="b#s"/></ExtendedData><Point><coordinates>1,2'
+    "</coordinates></Point></Placemark></Document></kml>",
+    '{"crs": {"type": "link", "properties": {"href": "a"}}, "n": "the \'crs\' of", "c": ["crs"]}',
+    "999\nnote\n  0\nSECTION\n  2\nENTITIES\n  0\nINSERT\n 70\n3\n 71\n4\n  0\nENDSEC\n  0\nEOF\n",
+    '"tunnel"=>"yes","name"=>"a \\"b\\""',
+    '[{"connector_id": "a", "at": 0.5, "values": ["is_bridge"], "between": [0.1, 0.6]}]',
+    '<row><c r="A2" t="e"><v>#REF!</v></c><c r="B2" s="1"><f>1+1</f><v/></c></row>',
+    "['primary', \"it's\", 7]",
+)
+
 STP = (
     '33D32945 STP File, STP Format Version 1.0\nSECTION Comment\nName "x"\nEND\n'
     "SECTION Graph\nNodes 4\nEdges 3\nE 1 2 2\nE 2 3 1.5\nE 3 4 1\nEND\n"
     "SECTION Terminals\nTerminals 2\nRoot 1\nT 1\nT 4\nEND\n"
     "SECTION Coordinates\nDD 1 0 0\nEND\nEOF\n",
     "SECTION Graph\nE 1 2 2\nE 2 3 1\nEND\nSECTION Terminals\nTerminals 2\nTP 1 3\nEND\nEOF\n",
+    "SECTION Graph\nE 1 2 2\nE 2 3 1\nEND\nSECTION Terminals\nTerminals 2\nTP 1 3\nTP 3 .5\nEND\n",
+    "SECTION Graph\nE 1 2 2\nE 2 3 1\nEND\nSECTION Terminals\nRootP 2\nTP 1 0\nT 3\nEND\n",
 )
 
 SNDLIB = (
@@ -38,7 +80,7 @@ SNDLIB = (
 GRAPHS = (
     '<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
     '<key id="w" for="edge" attr.name="weight" attr.type="double"><default>1</default></key>'
-    '<key id="d" for="node" attr.name="demand" attr.type="int"/>'
+    '<key id="d" for="all" attr.name="demand" attr.type="int"/><key id="n" for="node"/>'
     '<key id="x" for="node" attr.name="lon"/><key id="y" for="node" attr.name="lat"/>'
     '<graph edgedefault="directed"><node id="a"><data key="x">1</data><data key="y">2</data>'
     '</node><node id="b"><data key="d">3</data></node><edge id="e" source="a" target="b">'
@@ -68,4 +110,5 @@ WORDS = (
     *("1e308", "1e999", "1e-320", "-1", "nan", "NaN", "inf", "Infinity", "9" * 30, "9" * 400),
     *("1,234", "1.234", "1_0", "null", "true", "[]", "{}", '""', "\\ud800", "\n", "\r", "\t"),
     *("\ufeff", "\u00a0", "\u00b2", "\u0663", "\u2212", "&#0;", "<!DOCTYPE a>", "( )", "[ ]"),
+    *("Total", "€", "#REF!", "\\u0063rs", "<!ENTITY"),
 )

@@ -12,9 +12,17 @@ import numpy as np
 from fuzz import seeds
 from trunkline import Problem, read_plan, read_problem
 from trunkline.base.errors import InputError, InputWarning
+from trunkline.read.layers.dxf import padded_dxf
+from trunkline.read.layers.geojson import without_links
+from trunkline.read.layers.kml import bare_kml
+from trunkline.read.osm.overpass import read_overpass
+from trunkline.read.osm.overture import parsed_rules
+from trunkline.read.osm.vocabulary import unpacked_tags
 from trunkline.read.tables.bids import read_bids
 from trunkline.read.tables.positions import read_nodes
 from trunkline.read.tables.scenarios import read_scenarios
+from trunkline.read.tables.values import members
+from trunkline.read.workbooks.marks import excel_cells
 from trunkline.tasks.batch.table import COLUMNS
 from trunkline.tasks.verify.faults import verify
 
@@ -83,6 +91,42 @@ def _tables(path: Path) -> None:
         read_scenarios(path, _SCENARIO_COLUMNS)
 
 
+def _designs(path: Path) -> None:
+    """The file as each table of prices and of choices."""
+    links = _file(path.parent, "streets.csv", seeds.STREETS)
+    demands = _file(path.parent, "demands.csv", seeds.DEMANDS)
+    _problem(links, demands=demands, source="hub", catalogue=path, years=30)
+    _problem(links, demands=demands, source="hub", M=10, dig_prices=path, dig_column="dig")
+    _problem(links, demands=demands, sources=path, M=10)
+    _problem(links, demands=demands, source="hub", facilities=path, M=10)
+    _problem(links, demands=path, source="hub", M=10, revenue_column="revenue", coverage=0.5)
+
+
+def _overpass(path: Path) -> None:
+    with _refusal_allowed():
+        extract = read_overpass(path, streets=True, buildings=True)
+        assert all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in extract.positions.values())
+        assert all(type(node) is int for street in extract.streets for node in street.ways[0])
+
+
+def _parts(path: Path) -> None:
+    """The file as each part of a map or a workbook that is ours to parse."""
+    data = path.read_bytes()
+    text = data.decode(errors="replace")
+    with _refusal_allowed():
+        copy = bare_kml(text, "x")[0]
+        assert "<NetworkLink" not in copy and "<href" not in copy
+    with _refusal_allowed():
+        without_links(without_links(text, "x", True)[0], "x", False)
+    with _refusal_allowed():
+        padded_dxf(data, "x")
+    with suppress(ValueError):
+        connectors, flags = parsed_rules(text, text)
+        assert all(0 <= share <= 1 for each in (*connectors, *flags) for share in each[1:])
+    assert isinstance(unpacked_tags(text), dict) and isinstance(members(text), list)
+    assert all(mark.row >= 0 and mark.column >= 0 for mark in excel_cells(data, {b"1": "$"}))
+
+
 def _network(path: Path) -> None:
     _problem(path, M=10)
 
@@ -102,6 +146,9 @@ def _plans(path: Path) -> None:
 
 TARGETS = {
     "tables": Target(_tables, seeds.TABLES),
+    "designs": Target(_designs, seeds.DESIGNS),
+    "overpass": Target(_overpass, seeds.OVERPASS),
+    "parts": Target(_parts, seeds.PARTS),
     "stp": Target(_network, seeds.STP),
     "sndlib": Target(_network, seeds.SNDLIB),
     "graphs": Target(_graphs, seeds.GRAPHS),

@@ -9,7 +9,17 @@ from typer.main import get_command
 
 import trunkline
 from problems import ROOT
-from scenario_runs import FILES, HEADER, batch, run, saved_plan, summary, untimed, write_table
+from scenario_runs import (
+    FILES,
+    HEADER,
+    batch,
+    run,
+    saved_plan,
+    summary,
+    untimed,
+    write_shapefiles,
+    write_table,
+)
 from trunkline.cli.program import app
 from trunkline.tasks.batch import job
 from trunkline.tasks.batch.table import COLUMNS
@@ -25,7 +35,8 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 def test_every_option_of_solve_is_a_column():
     flags = [each.opts[-1] for each in get_command(app).commands["solve"].params]
-    assert {flag.lstrip("-").replace("-", "_") for flag in flags} - {"json"} == set(COLUMNS)
+    of_the_terminal = {"json", "progress", "stop_file"}
+    assert {flag.lstrip("-").replace("-", "_") for flag in flags} - of_the_terminal == set(COLUMNS)
     assert {column.kind for column in COLUMNS.values()} <= {Path, bool, int, float, str}
 
 
@@ -47,6 +58,23 @@ def test_a_folder_that_the_first_release_filled_is_still_finished():
     shutil.copytree(ROOT / "tests" / "stored_batch", ".", dirs_exist_ok=True)
     assert batch().exit_code == 0
     assert (summary("run"), summary("objective")) == (["unchanged"], summary("cost"))
+
+
+def test_prices_choices_and_maps_are_columns_and_their_files_travel():
+    write_shapefiles()
+    streets = pytest.importorskip("geopandas").read_file("streets.shp")
+    streets.to_file("streets.gdb", driver="OpenFileGDB")
+    Path("sizes.csv").write_text("name,capacity,fixed,per_unit\nduct,,2,0\n")
+    Path("plants.csv").write_text("lon,lat,open_cost\n15.6,48.4,100\n")
+    header = "name;network;demands;catalogue;dig-price;sources;revenue;coverage;area;title;output"
+    row = "a;streets.gdb;sites.shp;sizes.csv;3;plants.csv;1;100 %;15.5,48.3,15.601,48.5;Old town"
+    write_table(f"{row};report.html", header=header)
+    assert batch().exit_code == 0
+    assert float(summary("objective")[0]) == pytest.approx(100 + 5 * 111.2, abs=0.1)
+    assert "Old town" in Path("out/a/report.html").read_text("utf-8")
+    assert (batch().exit_code, summary("run")) == (0, ["unchanged"])
+    Path("sizes.csv").write_text("name,capacity,fixed,per_unit\nduct,,1,0\n")
+    assert (batch().exit_code, summary("run")) == (0, ["solved"])
 
 
 def test_files_are_found_from_the_tables_folder(tmp_path, monkeypatch):

@@ -21,6 +21,19 @@ from trunkline import (
 )
 
 
+def test_candidates_open_only_where_they_pay():
+    links = ["hub", "a", "a", "b"], ["a", "b", "c", "d"], [10, 1, 1, 50]
+    options = {"source": "hub", "demands": {"b": 5, "c": 5, "d": 1}, "M": 3}
+    problem = Problem.from_arrays(
+        *links, **options, facilities={"a": 4, "b": 100}, revenue_column={"d": 7}
+    )
+    found = locate_facilities(problem, method="exact")
+    assert (found.open, found.tree) == (("hub", "a"), [("hub", "a")])
+    assert (found.assignment, found.plan.cost) == ({"b": "a", "c": "a"}, 30 + 4 + 10)
+    with pytest.raises(InputError, match="List the candidates as `facilities`"):
+        locate_facilities(Problem.from_arrays(*links, **options, dig_price=1))
+
+
 def weighted_graph(seed, nodes):
     graph, rng = (
         nx.connected_watts_strogatz_graph(nodes, 4, 0.4, seed=seed),

@@ -2,11 +2,10 @@
 
 import errno
 import os
-import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from trunkline.base.errors import InputError
@@ -14,6 +13,7 @@ from trunkline.base.extras import require
 from trunkline.model.plan import PlanData
 from trunkline.model.problem import ProblemData
 from trunkline.options.tasks import checked_currency
+from trunkline.report.drafts import clear_drafts, new_draft, put_in_place
 from trunkline.report.graphs import plan_graphml
 from trunkline.report.layers.files import plan_geojson, plan_geopackage
 from trunkline.report.layers.frames import geography_of
@@ -127,24 +127,24 @@ def write_outputs(
 def replace_files(paths: Sequence[Path], content: Callable[[Path], str | bytes]) -> None:
     """All files are written in full before the first takes its place."""
     contents = [content(path) for path in paths]  # first, so that a kill seldom leaves a draft
-    drafts = [_real(path).with_name(f".trunkline-{secrets.token_hex(6)}.tmp") for path in paths]
-    try:
-        for path, draft, data in zip(paths, drafts, contents, strict=True):
+    for folder in {_real(path).parent for path in paths}:
+        clear_drafts(folder)
+    with ExitStack() as stack:
+        drafts = []
+        for path, data in zip(paths, contents, strict=True):
             if isinstance(data, str):
                 data = data.encode(errors="backslashreplace")
-            with _writing(path), draft.open("xb") as file:
+            with _writing(path):
+                draft, file = stack.enter_context(new_draft(_real(path).parent))
                 with suppress(OSError):  # there may be no older file, or no modes on this disk
                     shutil.copymode(path, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-        for path, draft in zip(paths, drafts, strict=True):
+            drafts.append((draft, file))
+        for path, (draft, file) in zip(paths, drafts, strict=True):
             with _writing(path):
-                draft.replace(_real(path))
-    finally:
-        for draft in drafts:
-            with suppress(OSError):
-                draft.unlink()
+                put_in_place(draft, file, _real(path))
 
 
 def _real(path: Path) -> Path:

@@ -225,3 +225,17 @@ def test_sites_join_the_streets_of_an_osmnx_graph(osmnx_graph, tmp_path, saved):
     problem = quietly(network, demands=spots, source=3, M=10)
     assert connectors(problem) == [20]
     assert solve(problem).cost == pytest.approx(100 + 70 + 20, abs=0.01)
+
+
+@pytest.mark.parametrize("domain", ['for="all"', ""])
+def test_keys_may_be_for_all_have_defaults_and_lack_names(tmp_path, domain):
+    (path := tmp_path / "a.graphml").write_text(
+        f'<graphml><key id="d" {domain} attr.name="demand"><default>3</default></key>'
+        f'<key id="cost" {domain} attr.type="int"><default>2</default></key>'
+        '<key id="demand" for="node" attr.type="double"><default/></key>'
+        '<graph><node id="a"/><node id="b"><data key="d">1</data><data key="demand">9</data></node>'
+        '<node id="c"/><edge source="a" target="b"/>'
+        '<edge source="b" target="c"><data key="cost">5</data></edge></graph></graphml>'
+    )
+    problem = quietly(path, source="a", M=10)._data
+    assert (problem.network.rent.tolist(), problem.demand.weights.tolist()) == ([2, 5], [3, 1, 3])

@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from drawings import layer, notes, town
+from drawings import distances, layer, notes, town
 from trunkline import InputError, UnreachableError, solve
 from trunkline.read.maps import repairs
 
@@ -82,3 +82,40 @@ def test_crossings_are_found_in_batches_and_limited(monkeypatch):
     monkeypatch.setattr(repairs, "MOST_CROSSINGS", 24)
     with pytest.raises(InputError, match="limit of 24 crossings"):
         town(grid, [(40, 40)])
+
+
+def test_a_gap_a_little_wider_is_located_and_snap_closes_it():
+    streets = [MAIN, [(102.5, 0), (200, 0)], [(0, 0), (0, 50), (200, 50), (200, 0)]]
+    problem = town(streets, [(150, 0)])
+    assert distances(problem) == 350
+    assert "Did not join 2 ends within 2.5 m of another street, at -111.7989" in notes(problem)
+    assert "give `snap` 3" in notes(problem)
+    snapped = town(streets, [(150, 0)], snap=3)
+    assert distances(snapped) == 150 and "Did not join" not in notes(snapped)
+
+
+def test_a_short_dead_end_or_one_under_a_bridge_is_no_gap():
+    streets = [MAIN, [(20, 0), (20, 3)], [(60, -3), (60, 40)], [(100, 0), (100, 42), (0, 42)]]
+    assert "Did not join" not in notes(town(layer(streets, bridge=[0, 0, 0, 1]), [(9, 9)]))
+
+
+def test_with_no_snap_only_ends_that_touch_are_joined():
+    assert distances(town([MAIN, [(50, 0), (50, 80)]], [(50, 80)], snap=0)) == 130
+    with pytest.raises(UnreachableError):
+        town([MAIN, [(50, 0.5), (50, 80)]], [(50, 80)], snap=0)
+
+
+@pytest.mark.parametrize("end", [(30, 0), (30, 0.6), (30, -20)])
+def test_a_line_may_meet_or_cross_itself(end):
+    problem = town([[(0, 0), (100, 0), (100, 60), (30, 60), end]], [(30, 40)])
+    assert distances(problem) == 70
+
+
+def test_a_ring_is_closed_where_its_ends_miss_and_else_left_as_it_is():
+    ring = [(0, 0), (100, 0), (100, 60), (0, 60)]
+    assert distances(town([[*ring, (0, 0.7)]], [(0, 30)])) == 30
+    assert "Joined" not in notes(town([[*ring, (0, 0)]], [(0, 30)]))
+
+
+def test_two_lines_that_end_together_near_a_third_street_are_joined_to_it():
+    assert distances(town([MAIN, [(50, 0.6), (50, 80)], [(50, 0.6), (90, 80)]], [(50, 80)])) == 130

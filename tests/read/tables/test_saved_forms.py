@@ -22,6 +22,10 @@ TABLES = {
     "nodes": [["node", "lon", "lat"], ["Mühle", 15.611, 48.412], ["007", 15.612, 48.413]],
     "bids": [["node", "bid"], ["Mühle", 1234.5], ["007", 2.0]],
     "scenarios": [["name", "network", "source", "M"], ["Mühle", "links.csv", "007", 1234.5]],
+    "catalogue": [["size", "capacity", "fixed", "per_unit"], ["Mühle", "", 1234.5, 2.0]],
+    "dig_prices": [["column", "value", "price"], ["to", "Mühle", 1234.5], ["to", "007", 2.0]],
+    "sources": [["node", "open_cost", "unit_cost"], ["Mühle", 1234.5, ""], ["007", 2.0, 0.5]],
+    "facilities": [["node", "open_cost"], ["Mühle", 1234.5], ["007", 2.0]],
 }
 EXPECTED = {
     "links": 12_349,
@@ -30,6 +34,10 @@ EXPECTED = {
     "nodes": [[15.611, 48.412], [15.612, 48.413]],
     "bids": {"Mühle": 1234.5, "007": 2},
     "scenarios": [("Mühle", "links.csv", ["007"], 1234.5)],
+    "catalogue": (("Mühle", float("inf"), 1234.5, 2),),
+    "dig_prices": [1234.5**2, 4],
+    "sources": [[1, 2], [1234.5, 2], [0, 0.5]],
+    "facilities": [[1, 2], [1234.5, 2], [0, 0]],
 }
 SYNONYMS = (
     {"from": "source", "to": "target", "cost": "weight", "node": "site", "name": "scenario"},
@@ -100,6 +108,13 @@ def outcome(tmp_path):
             ]
         demand = {"pairs": path} if kind == "pairs" else {"demands": given["demands"]}
         options |= demand if kind == "pairs" else demand | {"source": "hub"}
+        if kind == "catalogue":
+            return read_problem(given["links"], catalogue=path, **options)._data.network.catalogue
+        if kind in ("dig_prices", "sources", "facilities"):
+            problem = read_problem(given["links"], M=10, **{kind: path}, **options)._data
+            if kind == "dig_prices":
+                return problem.network.dig.tolist()
+            return [each.tolist() for each in getattr(problem.choices, kind)]
         problem = read_problem(given["links"], nodes=given["nodes"], M=10, **options)
         if kind == "bids":
             return read_bids(path, problem._data, options.get("decimal_mark"))

@@ -20,3 +20,7 @@ def test_no_cell_is_a_formula_whichever_separator_the_spreadsheet_expects(separa
 @pytest.mark.parametrize("label", ["a-b", "-5", "-0.25", "a;b", "x=1", "007"])
 def test_other_labels_are_left_as_they_are(label):
     assert text_cell(label) == label
+
+
+def test_control_characters_are_escaped_as_in_other_outputs():
+    assert text_cell("a\x00\x1b[2Jb") == "a\\x00\\x1b[2Jb"

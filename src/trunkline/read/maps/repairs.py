@@ -1,5 +1,6 @@
 """Finds the junctions that a drawing only suggests: ends that just miss, and crossings."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,8 +35,19 @@ def repaired(
         (snap is not None) | (apart(lines.flat[ends], feet) <= SAME_SPOT)
     )
     kept = is_drawn | ~known[lines.line[met]] | is_loose
+    is_bend = (np.bincount(spot) == 2) & (np.bincount(spot, lines.is_end) == 2)
+    kept &= ~_only_bends(lines, spot, is_bend, ends, met) | (
+        apart(lines.flat[ends], feet) <= SAME_SPOT
+    )
     ends, met, feet = ends[kept], met[kept], feet[kept]
-    one, other, crossings = _crossings(lines, spot, level, known, tree, tolerance)
+    is_bend[spot[ends]] = False
+    one, other, crossings = _crossings(lines, spot, level, known, tree)
+    kept = np.ones(len(one), np.bool_)
+    for line in lines.line[one], lines.line[other]:  # an end that overshoots is joined as an end
+        for tip in lines.start[line], lines.start[line + 1] - 1:
+            is_clear = apart(crossings, lines.flat[tip]) > max(tolerance - SAME_SPOT, SAME_SPOT)
+            kept &= is_clear | is_bend[spot[tip]]
+    one, other, crossings = one[kept], other[kept], crossings[kept]
     if len(ends) + len(one) == 0:
         return lines, spot, np.arange(len(spot))
     cut, points, old = lines.cut(
@@ -101,6 +113,25 @@ def _near_misses(
     return ends[kept], segments[kept], feet[kept]
 
 
+def _only_bends(lines: Lines, spot: Ints, is_bend: Bools, ends: Longs, met: Longs) -> Bools:
+    """Which ends are where a street goes on as another line, beside a street that it forks from.
+
+    Drawn as one line it would not be joined there, and splitting it must not change that.
+    """
+    tips = np.flatnonzero(lines.is_end & is_bend[spot])
+    pairs = lines.line[tips[np.argsort(spot[tips], kind="stable")]].astype(np.int32)
+    street = components(len(lines.length), pairs[::2].copy(), pairs[1::2].copy())[lines.line]
+    asked = np.flatnonzero(is_bend[spot[ends]])
+    is_needed = np.isin(street, street[np.append(ends[asked], met[asked])])
+    spots: defaultdict[int, set[int]] = defaultdict(set)
+    for each, at in zip(street[is_needed].tolist(), spot[is_needed].tolist(), strict=True):
+        spots[each].add(at)
+    forks = np.zeros(len(ends), np.bool_)
+    for at in asked.tolist():
+        forks[at] = not spots[street[ends[at]]].isdisjoint(spots[street[met[at]]])
+    return forks
+
+
 def _clusters(lines: Lines, spot: Ints, tolerance: float) -> Ints:
     """Spots that a line shorter than the tolerance already joins need no repair."""
     segments = lines.segments
@@ -109,13 +140,13 @@ def _clusters(lines: Lines, spot: Ints, tolerance: float) -> Ints:
 
 
 def _crossings(
-    lines: Lines, spot: Ints, level: Bools, known: Bools, tree: Any, tolerance: float
+    lines: Lines, spot: Ints, level: Bools, known: Bools, tree: Any
 ) -> tuple[Longs, Longs, Floats]:
     """Pairs of segments of lines on the ground, and the points at which they cross."""
     none = np.empty(0, np.int64)
     found, count = [(none, none, np.empty((0, 2)))], 0
     for pairs in _close_pairs(lines, spot, level, known, tree):
-        found.append(_meetings(lines, pairs[0], pairs[1], tolerance))
+        found.append(_meetings(lines, *pairs))
         count += len(found[-1][0])
         check_count("The layer of streets", count, MOST_CROSSINGS, "crossings to join")
     one, other, at = map(np.concatenate, zip(*found, strict=True))
@@ -138,16 +169,9 @@ def _close_pairs(
         yield from map(list, np.array_split(pairs, pairs.shape[1] // _PAIRS_AT_ONCE + 1, axis=1))
 
 
-def _meetings(
-    lines: Lines, one: Longs, other: Longs, tolerance: float
-) -> tuple[Longs, Longs, Floats]:
+def _meetings(lines: Lines, one: Longs, other: Longs) -> tuple[Longs, Longs, Floats]:
     meetings = shapely.intersection(*(lines.shapes(side) for side in (one, other)))
     kept = (shapely.get_type_id(meetings) == shapely.GeometryType.POINT) & ~shapely.is_empty(
         meetings
     )
-    one, other, at = one[kept], other[kept], shapely.get_coordinates(meetings[kept])
-    kept = np.ones(len(at), np.bool_)
-    for line in lines.line[one], lines.line[other]:  # an end that overshoots is joined as an end
-        for tip in lines.start[line], lines.start[line + 1] - 1:
-            kept &= apart(at, lines.flat[tip]) > max(tolerance - SAME_SPOT, SAME_SPOT)
-    return one[kept], other[kept], at[kept]
+    return one[kept], other[kept], shapely.get_coordinates(meetings[kept])

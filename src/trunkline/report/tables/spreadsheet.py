@@ -5,6 +5,8 @@ import io
 import re
 from collections.abc import Iterable
 
+from trunkline.report.wording import legible
+
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")  # full-width signs too
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # A spreadsheet that is set to split at semicolons or tabs starts a new cell there.
@@ -20,5 +22,5 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 
 def text_cell(label: object) -> str:
     """An apostrophe keeps a spreadsheet from running a label as a formula."""
-    text = _FORMULA_AFTER_A_BREAK.sub("'", str(label))
+    text = _FORMULA_AFTER_A_BREAK.sub("'", legible(label))
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text

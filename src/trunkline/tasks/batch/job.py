@@ -52,7 +52,7 @@ def solve_parcel(parcel: Parcel) -> Solved:
                 check_coordinates(outputs, data_of(problem))
             plan = solved(data_of(problem), scenario.options)
             with _listening(heard):
-                write_outputs(plan, outputs, scenario.name)
+                write_outputs(plan, outputs, scenario.title or scenario.name, scenario.currency)
         except InputError as error:
             raise InputError(at_home(str(error))) from None
         files = {path.name: path.read_bytes() for path in outputs}

@@ -25,10 +25,12 @@ _ALWAYS_STATED = {
 
 
 class Scenario(NamedTuple):
-    name: str  # the title of its reports and pictures
+    name: str
     inputs: ProblemOptions
     options: MethodOptions
     outputs: tuple[str, ...]  # names of files
+    title: str = ""  # of its reports and pictures; by default, its name
+    currency: str = ""
 
 
 class Parcel(NamedTuple):
@@ -46,6 +48,8 @@ class Parcel(NamedTuple):
             for name, value in (vars(scenario.inputs) | vars(scenario.options)).items()
             if name in _ALWAYS_STATED or value != declared[name].default
         }
+        shown = {"title": scenario.title, "currency": scenario.currency}
+        facts |= {name: text for name, text in shown.items() if text}
         for option, files in self.contents.items():
             facts[option] = {name: digest(data) for name, data in files.items()}
         everything = [trunkline.__version__, scenario.name, facts, sorted(scenario.outputs)]

@@ -7,12 +7,14 @@ from trunkline.base.errors import InputError
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import Option, options_of, picked
 from trunkline.options.problem import ProblemOptions
+from trunkline.options.tasks import OutputOptions, checked_currency
 from trunkline.read.tables.scenarios import check_name, folded, read_scenarios
 from trunkline.tasks.batch.scenario import PLAN_FILE, Scenario
 
 _OUTPUT = "output"
 COLUMNS = options_of(ProblemOptions) | options_of(MethodOptions)
 COLUMNS[_OUTPUT] = Option(str, "FILE", "A name in the scenario's own folder.", repeats=True)
+COLUMNS |= {name: options_of(OutputOptions)[name] for name in ("title", "currency")}
 
 
 def scenarios_in(path: Path) -> list[tuple[str, Scenario | InputError]]:
@@ -31,5 +33,6 @@ def _scenario(name: str, values: dict[str, Any]) -> Scenario:
     outputs = {folded(output): output for output in (*values.get(_OUTPUT, ()), PLAN_FILE)}
     for output in outputs.values():
         check_name(output, f"The column {_OUTPUT!r}")
-    files = tuple(outputs.values())
-    return Scenario(name, picked(ProblemOptions, values), picked(MethodOptions, values), files)
+    inputs, options = picked(ProblemOptions, values), picked(MethodOptions, values)
+    title, currency = values.get("title", ""), checked_currency(values.get("currency", ""))
+    return Scenario(name, inputs, options, tuple(outputs.values()), title, currency)
