@@ -97,6 +97,7 @@ def _plain_parameter(name, label, kind, layer):
     types = QgsProcessingParameterNumber.Type
     number = types.Integer if kind == "whole" else types.Double
     parameter = QgsProcessingParameterNumber(name, label, number, optional=True, minValue=0)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 4 if name == "RENT_PRICE" else 2}})
     if kind == "percent":
         parameter.setMaximum(100)
     return parameter

@@ -26,7 +26,7 @@ APP = QgsApplication([], True)
 APP.initQgis()
 WINDOW, CANVAS = QMainWindow(), QgsMapCanvas()
 qgis.utils.iface = MagicMock(mainWindow=lambda: WINDOW, mapCanvas=lambda: CANVAS)
-qgis.utils.iface.activeLayer = lambda: None
+qgis.utils.iface.activeLayer = qgis.utils.iface.browserModel = lambda: None
 sys.path += [f"{APP.pkgDataPath()}/python/plugins", f"{HOME}/profiles/default/python/plugins"]
 
 
@@ -62,6 +62,7 @@ def dialog_for(parameters):
     dialog_for.plugin.initGui()
     dialog = AlgorithmDialog(APP.processingRegistry().createAlgorithmById("trunkline:plan"))
     dialog.setParameters(parameters)
+    dialog.show()  # a hidden one deletes itself when its run ends
     return dialog
 
 
@@ -135,11 +136,11 @@ def cancelled(town, catalogue, out):
         "SITES": added(f"{town}/buildings.gpkg", "Buildings").id(),
         "SOURCE_POINT": "-25,0 [EPSG:4326]",
         "CATALOGUE": added(catalogue, "Fibre").id(),
-        "TIME_LIMIT": 400,
+        "TIME_LIMIT": 120,
         "OUTPUT": f"{out}/plan.gpkg",
         "PLAN": f"{out}/plan.json",
     }
-    return run_dialog(parameters, cancel_at="   gap ")
+    return run_dialog(parameters, cancel_at="bound")
 
 
 if __name__ == "__main__":

@@ -61,7 +61,8 @@ def _design(plan: PlanData, currency: str) -> list[str]:
     if years := cash_flow(plan):
         lines += _table(years._replace(columns=[Column(years.title), *years.columns[1:]]), currency)
     if len(plan.opened) > 1 or any(each.cost for each in plan.opened):
-        lines += _table(supply_of(plan, usage).shortened(_MOST_OPENED, "nodes"), currency)
+        supply = supply_of(plan, usage).without("Longitude, latitude")
+        lines += _table(supply.shortened(_MOST_OPENED, "nodes"), currency)
     if problem is None or usage is None:
         return lines + [f"Leaves out {counted(len(plan.unserved), 'site')}."] * bool(plan.unserved)
     lines.append(f"Serves {reach(problem, usage)}.")

@@ -46,7 +46,7 @@ def test_the_bill_has_a_line_for_each_class_of_digging_and_each_size(book):
         ["d", "Hill Farm", "left out by choice", 1, 300],
         ["y", "unreachable", 2, 600],
     ]
-    assert rows(sheets["Sources"])[1] == ["hub", "source", 2, 36]
+    assert rows(sheets["Sources"])[1] == ["hub", 2, 36]
     summary = rows(sheets["Summary"])
     assert summary[0] == ["North"]
     for line in ["Total cost", 2600], ["Profit", 8200], ["Mean cost of a served site", 1300]:

@@ -8,7 +8,7 @@ from trunkline.report import wording
 from trunkline.report.numbers import gap_percent
 
 Cell: TypeAlias = str | float | None
-Form: TypeAlias = Literal["text", "money", "price", "number", "length", "share", "gap"]
+Form: TypeAlias = Literal["text", "money", "price", "number", "length", "quantity", "share", "gap"]
 
 
 class Column(NamedTuple):
@@ -56,8 +56,8 @@ class Listing(NamedTuple):
         return self._replace(rows=[*self.rows[:most], others])
 
     def texts(self, currency: str = "") -> list[list[str]]:
-        """The rows and any total. All sums of money have the same decimals."""
-        rows = [*self.rows, *filter(None, [self.totals()])]
+        """The rows, and any total of several. All sums of money have the same decimals."""
+        rows = [*self.rows, *filter(None, [len(self.rows) > 1 and self.totals()])]
         sums = [
             cell
             for row in rows
@@ -81,6 +81,8 @@ def _text(form: Form, value: float, currency: str) -> str:
         return f"{value:,.0f}"
     if form == "length" and value >= 1:
         return wording.quantity(round(value, 1))
+    if form == "quantity" and value >= 1:
+        return f"{value:,.{0 if value == round(value) else 2}f}"
     if form == "gap":
         return gap_percent(value)
     return wording.share(value, 1.0) if form == "share" else wording.quantity(value)

@@ -67,9 +67,10 @@ def bill_of(plan: PlanData, usage: Usage) -> Listing:
         rows.append(
             [line.group, legible(line.name), line.quantity, unit, price, factor, line.amount]
         )
-    columns = [Column("Work"), Column("Item"), Column(QUANTITY, "length"), Column("Unit")]
+    columns = [Column("Work"), Column("Item"), Column(QUANTITY, "quantity"), Column("Unit")]
     columns += [Column(PRICE, "price"), Column(FACTOR, "number"), Column(AMOUNT, "money", True)]
-    notes = []
+    rounded = any(line.quantity != round(line.quantity, 2) for line in lines)
+    notes = ["Amounts come from the quantities before rounding."] * rounded
     if any(link.count > 1 for link in plan.links):
         notes.append("Where several of a size lie side by side, the length of each counts.")
     if measure.unit == "unit":

@@ -8,6 +8,7 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.errors import counted
+from trunkline.model.geography import LON_LAT
 from trunkline.model.plan import PlanData, contents_of, upstream_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.bill.listing import Cell, Column, Listing
@@ -113,17 +114,30 @@ def supply_of(plan: PlanData, usage: Usage | None) -> Listing:
     costs = {each.node: each.cost for each in plan.opened}
     flows |= {each.node: each.flow for each in plan.opened}
     labels = sorted(flows, key=lambda label: (label not in plan.sources, -flows[label]))
+    has_facilities = len(labels) > len(plan.sources)
+    places = {} if problem is None else _places(problem, labels)
     rows: list[list[Cell]] = [
         [
             legible(name),
-            "source" if label in plan.sources else "facility",
+            ("source" if label in plan.sources else "facility") if has_facilities else None,
+            places.get(label),
             None if usage is None else sites[label],
             flows[label],
             costs.get(label, 0.0) if any(costs.values()) else None,
         ]
         for label, name in zip(labels, called(problem, labels), strict=True)
     ]
-    columns = [Column("Node"), Column("Role"), Column("Sites", "number", True)]
+    columns = [Column("Node"), Column("Role"), Column("Longitude, latitude")]
+    columns.append(Column("Sites", "number", True))
     columns += [Column("Demand", "number", True), Column("Cost", "money", True)]
-    title = "Sources and facilities" if len(labels) > len(plan.sources) else "Sources"
+    title = "Sources and facilities" if has_facilities else "Sources"
     return Listing("sources", title, columns, rows).trimmed()
+
+
+def _places(problem: ProblemData, labels: list[Hashable]) -> dict[Hashable, str]:
+    """To about a metre."""
+    if (geography := problem.geography) is None or geography.crs != LON_LAT:
+        return {}
+    numbers = problem.network.saved_numbers()
+    spots = ((label, *geography.xy[numbers[label]].tolist()) for label in labels)
+    return {label: f"{x:.5f}, {y:.5f}" for label, x, y in spots if not math.isnan(x)}

@@ -53,7 +53,10 @@ def streets_of(plan: PlanData, usage: Usage) -> Listing:
         Column("Cost", "money", True),
         Column("Of it, digging", "money", True),
     ]
-    return Listing("streets", "Streets", columns, rows).trimmed()
+    note = "Sizes change along a street, and are listed from the largest." * bool(usage.catalogue)
+    if any(link.count > 1 for link in plan.links):
+        note += " 2 \u00d7 means two side by side."
+    return Listing("streets", "Streets", columns, rows, note * named).trimmed()
 
 
 def _laid(plan: PlanData, usage: Usage, among: list[int]) -> str:

@@ -12,7 +12,7 @@ from trunkline.report.usage import Kind, Usage
 
 _THINNEST, _THICKEST = 0.4, 1.3  # millimetres, of the smallest size and of the largest
 _SITES = {  # the fill and the outline
-    SERVED: ("#566270", INK),
+    SERVED: ("#b4c3d6", "#566270"),
     DECLINED: ("#fff3df", AMBER),
     UNREACHABLE: ("#f6b8bd", LEFT_OUT),
     NO_DEMAND: ("#f4f6f9", UNUSED),

@@ -100,28 +100,30 @@ def sizes_section(plan: PlanData, usage: Usage, currency: str) -> Markup | None:
 
 def service_sections(plan: PlanData, usage: Usage, currency: str) -> list[Markup | None]:
     supply = supply_of(plan, usage).shortened(_MOST_OPENED, "nodes")
-    both = [listing_section(each, currency) for each in (service_of(plan, usage), supply)]
+    service, declined = service_of(plan, usage), _declined(plan, usage)
+    halves = (listing_section(each, currency) for each in (service, declined or supply))
     return [
         listing_section(cash_flow(plan), currency),
-        tag("div.columns", *both),
-        listing_section(_largest_declined(plan, usage), currency),
+        tag("div.columns", *halves),
+        listing_section(supply if declined else None, currency),
     ]
 
 
-def _largest_declined(plan: PlanData, usage: Usage) -> Listing | None:
-    """Of use only where a reader can tell the sites apart, by name or by size."""
+def _declined(plan: PlanData, usage: Usage) -> Listing | None:
+    """The largest first, and among equals those that have a name."""
+    if len(usage.service.declined) == 0:
+        return None
     sites = sites_of(plan, usage)
     names = [column.name for column in sites.columns]
-    if "Status" not in names:
-        return None
-    rows = [row for row in sites.rows if row[names.index("Status")] == DECLINED]
+    status, named = names.index("Status"), "Address or name" in names
     worth = names.index("Revenue if served" if "Revenue if served" in names else "Demand")
-    if len({row[worth] for row in rows}) < 2 and len(rows) > _MOST_DECLINED:
-        return None
-    rows.sort(key=lambda row: -float(row[worth] or 0))
-    if "Address or name" in names:
-        rows = [[row[1] or row[0], *row[1:]] for row in rows]
-    title = "The largest sites" if len(rows) > _MOST_DECLINED else "The sites"
+    rows = [row for row in sites.rows if row[status] == DECLINED]
+    rows.sort(key=lambda row: (-float(row[worth] or 0), named and not row[1]))
+    title, note = "Sites left out by choice", ""
+    if len(rows) > _MOST_DECLINED:
+        note = f"{_MOST_DECLINED} of {len(rows):,}, and none of the others is larger. "
+        note += "The map and the workbook have them all."
+    shown = [[(named and row[1]) or row[0], *row[1:]] for row in rows[:_MOST_DECLINED]]
     columns = [column._replace(summed=False) for column in sites.columns]
-    listing = Listing("declined", f"{title} left out by choice", columns, rows[:_MOST_DECLINED])
+    listing = Listing("declined", title, columns, shown, note)
     return listing.without("Address or name", "Status", "Served from")

@@ -50,6 +50,9 @@ def map_markup(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
         "Drag to move, and scroll or pinch to zoom. "
         f"Point at a link for its figures, or click a {noun} for its {routes}."
     )
+    remark = scene.remark
+    if any(len(usage.links) and len(usage.service.declined) for usage in usages):
+        remark += " Sites that are left out may lie beyond this view."
     controls = tag(
         "div.controls",
         tag("input", id="find", type="search", placeholder=find, aria_label=find),
@@ -59,7 +62,7 @@ def map_markup(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
         "div",
         tag("div.toolbar", _legend(scene, plan, usages), controls),
         tag("div", frame, panel, tag("div", id="tip", role="tooltip", hidden=True), id="stage"),
-        tag("p.hint", tag("span.usage", hint), f" {scene.remark}" if scene.remark else None),
+        tag("p.hint", tag("span.usage", hint), f" {remark.strip()}" if remark else None),
     )
 
 

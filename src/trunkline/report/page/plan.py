@@ -5,10 +5,12 @@ import numpy as np
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of, lacks_baselines
 from trunkline.report import wording
+from trunkline.report.bill.accounts import profit_name
 from trunkline.report.bill.quantities import bill_of
 from trunkline.report.bill.streets import CONNECTORS, has_streets, streets_of
 from trunkline.report.headline import headline
 from trunkline.report.names import CONNECTOR, called, link_names
+from trunkline.report.numbers import amount, most_amount
 from trunkline.report.page.design import design_cards, design_lead, service_sections, sizes_section
 from trunkline.report.page.frame import (
     glossary,
@@ -122,9 +124,10 @@ def _saving(
 def _proof(plan: PlanData, currency: str) -> Markup:
     proven, reason = plan.gap is not None, None
     if proven and plan.status != "optimal" and wording.earns(plan):
-        reason = (
-            f" This is proven: it is {wording.gap_text(plan)} of the cost plus the revenue forgone."
-        )
+        profit, name = plan.revenue - plan.cost, profit_name(plan).lower()
+        most = profit + plan.objective - (plan.lower_bound or 0.0)
+        low, high = (wording.money(x, currency) for x in (amount(profit), most_amount(most)))
+        reason = f" It is proven that the best possible {name} lies between {low} and {high}."
     elif proven and plan.status != "optimal":
         reason = (
             f" It is proven that every plan costs at least {wording.bound_text(plan, currency)}."

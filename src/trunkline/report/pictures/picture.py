@@ -59,7 +59,7 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
     across, up = (high - low) * (1, scene.aspect)
     wide, tall = _INCHES, min(max(_INCHES * up / across, 3.5), 0.85 * _INCHES)
     spare = max(across / wide, up / tall) * np.array([wide, tall / scene.aspect]) - (high - low)
-    foot = 0.8 + 0.22 * math.ceil(len(usage.catalogue) / 5) + 0.22 * (len(plan.opened) > 0)
+    foot = 0.8 + 0.2 * ((len(usage.catalogue) + 3 * bool(plan.unserved)) // 6)
     page = np.array([wide + 0.6, tall + 0.9 + foot])  # with room for the heading and the legend
     settings = {"svg.fonttype": "none", "svg.hashsalt": "trunkline", "text.usetex": False}
     with require("matplotlib", _PURPOSE).rc_context(settings):

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +15,8 @@ from trunkline.report.wording import legible, money
 _PURPOSE = "Writing a workbook"
 _MOST_ROWS, _MOST_CHARACTERS = 1_048_576, 32_767  # Excel's limits on a sheet and on a cell
 _WIDEST = 60  # characters of a column; longer text wraps
+_LINE, _MOST_LINES = 15, 27  # points for a line of text, and the lines of the tallest row
+_UPRIGHT = 115  # characters across, beyond which a sheet is printed sideways
 _A4 = 9  # Excel's number for the paper
 _INK, _MUTED, _TINT = "#17212b", "#566270", "#e8eef7"
 
@@ -55,6 +57,8 @@ class Book:
             sheet.repeat_rows(0)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
+        if sum(widths) > _UPRIGHT:
+            sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&L&A&R&P / &N")
         return sheet
@@ -71,7 +75,7 @@ class Book:
         style, scale = self._format(text_wrap=True, **look), look.get("font_size", 11) / 11
         sheet.merge_range(row, 0, row, len(widths) - 1, "", style)
         self._text(sheet, row, 0, text, style)
-        sheet.set_row(row, 16 * scale * math.ceil(1.1 * scale * len(text) / sum(widths)))
+        sheet.set_row(row, _LINE * scale * _lines(text, int(sum(widths) / scale)))
         return row + 1
 
     def _table(self, sheet: Any, row: int, listing: Listing, widths: list[int]) -> int:
@@ -83,9 +87,11 @@ class Book:
             row += 1
         first = row
         for cells in listing.rows:
+            lines = [_lines(cell, width) for cell, width in zip(cells, widths, strict=False)]
+            if max(lines) > 1:  # not every reader fits a row to its text
+                sheet.set_row(row, _LINE * max(lines))
             for at, (column, cell) in enumerate(zip(columns, cells, strict=True)):
-                wraps = isinstance(cell, str) and len(cell) > widths[at]
-                look = self._look(column, cell, text_wrap=wraps)
+                look = self._look(column, cell, text_wrap=lines[at] > 1)
                 if isinstance(cell, str):
                     self._text(sheet, row, at, cell, look)
                 elif cell is not None and (formula := _product(listing, cells, at, row)):
@@ -122,11 +128,11 @@ class Book:
 
     def number_format(self, form: Form, value: float) -> str:
         if form in ("share", "gap"):
-            return "0.0%" if form == "share" else "0.00%"
+            return "0.0%" if form == "share" else "0.000%"
         if form == "number":
             return "#,##0" if value == round(value) else "#,##0.0####"
-        if form == "length":
-            return "#,##0.0"
+        if form in ("length", "quantity"):
+            return "#,##0.0" if form == "length" else "#,##0.00"
         sign = "".join(f"\\{character}" for character in money("", self._currency))
         fine = form == "price" or 0 < abs(value) < 0.1
         return f"{sign}#,##0.00{'####' * fine}"
@@ -146,6 +152,12 @@ class Figure(float):
         figure = super().__new__(cls, value)
         figure.form = form
         return figure
+
+
+def _lines(cell: Cell, width: int) -> int:
+    if not isinstance(cell, str) or len(cell) <= width - 2:
+        return 1
+    return min(len(textwrap.wrap(cell[:_MOST_CHARACTERS], max(width - 2, 1))) or 1, _MOST_LINES)
 
 
 def _product(listing: Listing, cells: Sequence[Cell], at: int, row: int) -> str | None:

@@ -20,7 +20,9 @@ class PlanMap {
     this.hovered = this.picked = null; // each is { node }, { link } or { street, links }
     this.routes = [];
 
-    this.home = this.boxOf(data.links.index.keys(), this.nodes);
+    // In a town, what is built may be a small part of all that was weighed.
+    const focus = this.nodes.length > MOST_LABELS && data.plans.some((p) => p.declined.length);
+    this.home = this.boxOf(data.links.index.keys(), focus ? [] : this.nodes);
     const whole = this.boxOf(this.lines.boxes.keys(), this.nodes);
     if (!data.links.index.length) this.home = whole;
     this.view = new View(byId("map"), whole, {
