@@ -36,10 +36,10 @@ def legend(layer):
     entries = {item.ruleKey(): item for item in renderer.legendSymbolItems()}
     counts, hidden = dict.fromkeys(entries, 0), 0
     renderer.startRender(context, layer.fields())
-    for feature in layer.getFeatures():
+    for feature in filter(QgsFeature.hasGeometry, layer.getFeatures()):
         context.expressionContext().setFeature(feature)
         keys = renderer.legendKeysForFeature(feature, context) & entries.keys()
-        hidden += not keys and feature.hasGeometry()
+        hidden += not keys
         for key in keys:
             counts[key] += 1
     renderer.stopRender(context)
