@@ -58,7 +58,9 @@ def _random_catalogue(rng, prices, amounts):
     for size in range(rng.integers(1, 4)):
         limited = prices == "capacities" or (prices == "mixed" and rng.random() < 0.5)
         # Capacities are sums of demands, so that flows meet them exactly.
-        capacity = math.fsum(rng.choice(amounts, rng.integers(1, 3 + 2 * size))) if limited else None
+        capacity = (
+            math.fsum(rng.choice(amounts, rng.integers(1, 3 + 2 * size))) if limited else None
+        )
         per_unit = float(rng.choice([0, 0, 0.1, 0.5] if limited else [0, 0.1, 0.25, 1]))
         rows.append((f"size {size}", capacity, float(rng.integers(1, 4) + size), per_unit))
     return rows

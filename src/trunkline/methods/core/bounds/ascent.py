@@ -6,7 +6,7 @@ facilities. Elsewhere it is quick, and its moats say how far each site's prices 
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, indices
+from trunkline.base.arrays import Bools, Floats, indices
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.pieces import Pieces
@@ -44,7 +44,12 @@ class Ascent:
         self.proof, self.work = certify(self.model, prices, clock, Workers()), _ARC_WORK * arcs
         self.bound = self.proof.bound + float(self._offset)
 
+    @property
+    def reduced_costs(self) -> Floats:
+        """By arc: what a plan that uses it costs beyond the bound. Rent counts as nothing."""
+        return np.where(np.isinf(self.model.rent), self.proof.slack, 0.0)
+
     def needless_arcs(self, cutoff: float, clock: Clock) -> Bools:
-        """Those in no plan that costs `cutoff` or less."""
+        """Those in no plan that costs `cutoff` or less, by a search from each site."""
         room = cutoff * (1 + 1e-11) - self._offset
         return reduced_cost_test(self.model, self.proof, float(room), clock)

@@ -54,7 +54,7 @@ class Branching:
                 tree = np.zeros(len(self._dual.core.tail), np.bool_)
                 tree[links] = True
                 return [evaluate_core(self._dual.core, tree)]
-        if P('V',0) and not self._dual.quiet:
+        if P("V", 0) and not self._dual.quiet:
             print(
                 f"   branch {self._clock.elapsed:.2f}s open {len(self._open)} made {next(self._numbers)} gap {cutoff - self.bound:.2f}"
             )

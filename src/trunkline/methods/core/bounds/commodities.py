@@ -4,6 +4,7 @@ Outside its region a group travels as one commodity, a member of the next larger
 the LP near linear in size, and loses little: from afar, neighbours take the same way.
 """
 
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,12 @@ from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Ascent
 from trunkline.methods.sites.bounds.prices import Duals, entries
-import os
-def P(k,d): return float(os.environ.get(k,d))
+
+
+def P(k, d):
+    return float(os.environ.get(k, d))
+
+
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
 
@@ -50,7 +55,9 @@ def form_groups(core: Core, tree: Paths) -> Groups:
         meetings.append(meeting)
         tiers.append(tiers[-1] + len(meeting))
     place = np.concatenate((*places[1:], [NONE])).astype(np.int32)
-    return Groups(sites, places[0], place, np.concatenate(weights), np.concatenate(meetings), tiers[1:])
+    return Groups(
+        sites, places[0], place, np.concatenate(weights), np.concatenate(meetings), tiers[1:]
+    )
 
 
 @kernel
@@ -121,8 +128,11 @@ def regions_of(
         starts = np.searchsorted(group[order], np.arange(count + 1))
         radius = np.zeros(count)
         np.maximum.at(radius, group, depth[groups.sites] - depth[groups.meeting[group]])
-        radius *= P('RAD',.5) * reach**0.5
-        parts, around = [keys], (graph, open_end, length, sites_at, groups.sites[order], starts, radius)
+        radius *= P("RAD", 0.5) * reach**0.5
+        parts, around = (
+            [keys],
+            (graph, open_end, length, sites_at, groups.sites[order], starts, radius),
+        )
         while first < end:
             first, size = _search_balls(*around, reach, ball, first, end)
             parts.append(ball.found[:size].copy())

@@ -10,7 +10,7 @@ from trunkline.methods.core.bounds.ascent import Ascent
 from trunkline.methods.core.bounds.commodities import form_groups, regions_of
 from trunkline.methods.core.bounds.lagrangian import Lagrangian, P, Usage
 from trunkline.methods.core.bounds.pieces import pieces_of
-from trunkline.methods.core.bounds.proof import Proof, Restriction, route_costs
+from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs, detour_costs
 from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.routing.core.instance import Core
 
@@ -43,7 +43,7 @@ class Dual:
         is_small = self._sites * len(core.tail) < 8 * _DENSE_ROWS
         self._reach, self._widen = self._sites if is_small else P("R", _FIRST_REACH), True
         self._steps, self._slow_rounds, self._bound_at_build = _FIRST_STEPS, 0, -np.inf
-        self._price, self._last = price, -np.inf
+        self._price, self._last, self._tried_gap = price, -np.inf, np.inf
 
     @property
     def round_work(self) -> float:
@@ -68,9 +68,9 @@ class Dual:
         self.bound, self.usage = max(self.bound, self._last), self.lagrangian.usage()
         self._steps = min(int(self._steps * 1.25), _MOST_STEPS)
         gap = upper - self._last
-        if P('V',0) and not getattr(self,'quiet',0):
+        if P("V", 0) and not getattr(self, "quiet", 0):
             print(
-                f"   round {self._clock.elapsed:.2f}s links {len(self.core.tail)} rows {len(self.lagrangian.layout.kind)} steps {self._steps} gap {gap:.2f} {100 * gap / upper:.4f}% allowed {self.within.allowed.mean():.2f} mass {self.lagrangian.flows.piece[0,4]:.2f}"
+                f"   round {self._clock.elapsed:.2f}s links {len(self.core.tail)} rows {len(self.lagrangian.layout.kind)} steps {self._steps} gap {gap:.2f} {100 * gap / upper:.4f}% allowed {self.within.allowed.mean():.2f} mass {self.lagrangian.flows.piece[0, 4]:.2f}"
             )
         self._slow_rounds = self._slow_rounds + 1 if abs(gain) < _STALLED * gap else 0
         if self._slow_rounds >= 1 + (self._steps < 300):
@@ -91,11 +91,20 @@ class Dual:
         self.work += (steps + 10) * lagrangian.size
         if proof.bound > cutoff or self._clock.expired:
             return proof, within
-        needed = route_costs(self.core, self.pieces, proof) <= cutoff - proof.bound
+        around = detour_costs(self.core, arc_costs(self.core, self.pieces, proof.reduced))
+        needed = proof.reduced + around[self.pieces.arc] <= cutoff - proof.bound
         return proof, within._replace(allowed=within.allowed & needed)
 
     def eliminate_by_ascent(self, cutoff: float) -> None:
-        needless = self.ascent.needless_arcs(cutoff, self._clock)
+        """Rule out arcs by the ascent's reduced costs, if the gap has shrunk enough to try again."""
+        ascent, gap = self.ascent, cutoff * (1 + 1e-11) - self.ascent.bound
+        if gap > 0.8 * self._tried_gap:
+            return
+        self._tried_gap, reduced = gap, ascent.reduced_costs
+        needless = reduced + detour_costs(self.core, reduced) > gap
+        # With a gap above a few sites' share of the cost, every site could go almost anywhere.
+        if gap < P("EG", 2) * np.median(ascent.proof.distance):
+            needless |= ascent.needless_arcs(cutoff, self._clock)
         self.within.allowed[needless[self.pieces.arc]] = False
 
     def _build_tables(self) -> None:

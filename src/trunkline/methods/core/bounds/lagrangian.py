@@ -56,7 +56,7 @@ class Lagrangian:
         self.flows.piece[self._is_quota, steps.SHARE] = 1  # and it stays, for its mass is so great
         self._balanced_at = self.flows.relaxed.copy(), self.levels.value.copy()
         weight = np.where(groups.weight > 0, groups.weight / self._demand_unit, 1.0)
-        self._set_masses(weight ** P('WP', 0.4) / P('PW', 0.3))
+        self._set_masses(weight ** P("WP", 0.4) / P("PW", 0.3))
 
     @property
     def size(self) -> int:
@@ -87,7 +87,7 @@ class Lagrangian:
             *(new_table(len(layout.kind)), new_table(len(layout.kind))),
             *(first_piece.astype(np.uint32), piece, start.astype(np.uint32)),
             *(offset, new_table(offset[-1])),
-            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P('MU',.3), P('LOC',1)], np.float32),
+            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P("MU", 0.3), P("LOC", 1)], np.float32),
         )
 
     def _new_levels(self) -> Levels:
@@ -121,9 +121,13 @@ class Lagrangian:
         response += spilled.reshape(response.shape)
         np.divide(0.5, response, out=response, where=response > 0)
         usual = np.exp(np.log(mass.reshape(-1)[self.groups.site_place]).mean())
-        flows.piece[:, steps.MASS] = np.where(self._is_quota, 1e20, P('SM',2) * usual * np.maximum(1,abs(flows.piece[:, steps.LIMIT]))**P('MP',0))
+        flows.piece[:, steps.MASS] = np.where(
+            self._is_quota,
+            1e20,
+            P("SM", 2) * usual * np.maximum(1, abs(flows.piece[:, steps.LIMIT])) ** P("MP", 0),
+        )
         around = np.bincount(core.start, flows.step[core.graph.link] * core.open, len(core.demand))
-        levels.toll[1:, steps.TOLL_STEP] = P('TS',0.1) * P('SM',2) * usual / around[1:]
+        levels.toll[1:, steps.TOLL_STEP] = P("TS", 0.1) * P("SM", 2) * usual / around[1:]
 
     def balance(self) -> None:
         """Give each commodity the mass at which its flows and levels have moved equally far."""
@@ -131,17 +135,21 @@ class Lagrangian:
         count, (old_flow, old_level) = len(self._mass), self._balanced_at
         by_flow, by_level = np.zeros((2, count, WIDTH))
         row_step = np.repeat(flows.step, np.diff(layout.link_first))
-        around = sum(np.bincount(end, row_step, len(old_level)) for end in (layout.tail, layout.head))
+        around = sum(
+            np.bincount(end, row_step, len(old_level)) for end in (layout.tail, layout.head)
+        )
         around *= layout.original == NONE
-        _add_squares(flows.relaxed, old_flow, 1 / row_step.astype(float), layout.link_keys % count, by_flow)
+        _add_squares(
+            flows.relaxed, old_flow, 1 / row_step.astype(float), layout.link_keys % count, by_flow
+        )
         _add_squares(levels.value, old_level, around, layout.node_keys % count, by_level)
         by_flow *= self._mass
         by_level *= (self.groups.weight / self._demand_unit) ** 2 / self._mass
-        by_level *= P('BAL',.5)
-        floor = P('FL',0.05) * (by_flow + by_level).mean() + 1e-30
+        by_level *= P("BAL", 0.5)
+        floor = P("FL", 0.05) * (by_flow + by_level).mean() + 1e-30
         overall = by_level.sum() / (by_flow.sum() + 1e-30)
         ratio = (by_level + floor * overall / (1 + overall)) / (by_flow + floor / (1 + overall))
-        factor = (ratio ** (P('TH',.5) / 2)).clip(1 / P('CL',3), P('CL',3))
+        factor = (ratio ** (P("TH", 0.5) / 2)).clip(1 / P("CL", 3), P("CL", 3))
         self._set_masses((self._mass * factor).clip(1e-2, 1e5))
 
     def guess_quota_price(self, price: float) -> None:

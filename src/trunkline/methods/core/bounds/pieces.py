@@ -35,7 +35,7 @@ def pieces_of(core: Core) -> Pieces:
     bounds, graph = flow_bounds(core), core.graph
     arcs = indices(bounds.most > 0)
     arcs = arcs[np.argsort(graph.link[arcs], kind="stable")]
-    least, most = bounds.least[arcs, None] / _PAST, bounds.most[arcs, None]
+    least, most = bounds.least[arcs, None], bounds.most[arcs, None]
     rent, setup, unit, length, allowance = (
         core.tariffs[graph.link[arcs], column, None]
         for column in (RENT, SETUP, UNIT, LENGTH, ALLOWANCE)
@@ -45,11 +45,11 @@ def pieces_of(core: Core) -> Pieces:
     is_plain = length == 0  # then one piece says all
     fixed, rate = setup + length * fixed, unit + length * rate
     low, high = np.maximum(start, least), np.where(is_plain, most, np.minimum(end, most))
-    fits = np.where(is_plain, np.arange(len(start)) == 0, low <= high) & np.isfinite(setup)
+    fits = np.where(is_plain, np.arange(len(start)) == 0, low <= high * _PAST) & np.isfinite(setup)
     with np.errstate(invalid="ignore"):
         saving = [(rent - rate) * flow - fixed for flow in (low, high)]
-    builds = fits & (np.maximum(*saving) > 0)
-    rents = ~(fits & (np.minimum(*saving) > 0) | ~fits).all(axis=1) | ~fits.any(axis=1)
+    builds = fits & (np.maximum(*saving) >= 0)
+    rents = (fits & (np.minimum(*saving) < 0)).any(axis=1) | ~fits.any(axis=1)
     limit = np.where(is_plain | (limit >= most) | ((limit < 0) & (-limit <= least)), 0.0, limit)
     # The lease, or the allowance, is one more piece.
     rent = np.where(allowance > 0, 0.0, rent)

@@ -127,9 +127,8 @@ def arc_costs(core: Core, pieces: Pieces, reduced: Floats) -> Floats:
     return least
 
 
-def route_costs(core: Core, pieces: Pieces, proof: Proof) -> Floats:
-    """By piece: its reduced cost, with that of the way from a site and of the way to the root."""
-    reduced = arc_costs(core, pieces, proof.reduced)
+def detour_costs(core: Core, reduced: Floats) -> Floats:
+    """By arc: the `reduced` costs of the way to it from a site, and of the way on to the root."""
     before, after = paths_from_sites(core, reduced), paths_to_root(core, reduced)
-    around = before.distance[core.start] + after.distance[core.graph.head]
-    return proof.reduced + around[pieces.arc]
+    around: Floats = before.distance[core.start] + after.distance[core.graph.head]
+    return around

@@ -6,12 +6,11 @@ import numpy as np
 
 from trunkline.base.arrays import Bools, Ints, indices
 from trunkline.base.clock import Clock
-from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.graph.union_find import components
 from trunkline.methods.core.plans.enumeration import best_trees_of_small_parts
+from trunkline.methods.core.presolve.detours import arcs_without_detours
 from trunkline.methods.core.presolve.flow_bounds import flow_bounds, limit_by_upstream, sweep_order
 from trunkline.methods.reduction import Reduction, chains_of, renumber, split_blocks
-from trunkline.methods.sites.presolve.rules import dominated_links
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core, build_core
 from trunkline.routing.core.tariffs import (
@@ -20,12 +19,10 @@ from trunkline.routing.core.tariffs import (
     LENGTH,
     RENT,
     SETUP,
-    UNIT,
     is_free,
     marginal_rates,
     new_tariffs,
 )
-from trunkline.routing.sites.instance import Instance
 
 _WORTH_A_ROUND = 0.95  # the share of links left, above which another round finds too little
 
@@ -35,9 +32,9 @@ def presolve(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
     reduction = split_blocks(contract_free_links(reduction))
     while (before := len(reduction.instance.tail)) > 0:
         reduction = merge_chains(apply_flow_bounds(reduction))
-        for step in close_unprofitable_arcs, drop_dominated_links, contract_free_links:
-            reduction = reduction if clock.expired else step(reduction)
-        reduction = split_blocks(reduction)
+        if not clock.expired:
+            reduction = close_dominated_arcs(close_unprofitable_arcs(reduction), clock)
+        reduction = split_blocks(contract_free_links(reduction))
         if clock.expired or len(reduction.instance.tail) > _WORTH_A_ROUND * before:
             break
     reduction = renumber(split_blocks(apply_flow_bounds(reduction)))
@@ -135,33 +132,11 @@ def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     return with_open_arcs(reduction, most >= -1e-12 * unlimited)
 
 
-def drop_dominated_links(reduction: Reduction[Core]) -> Reduction[Core]:
-    """Without capacities, no plan needs a link if a way round is as cheap at every flow.
-
-    A street's rent is in proportion to its length or to its price for each unit, if it has either,
-    so two sums decide.
-    """
-    core = reduction.instance
-    if not core.concave:
+def close_dominated_arcs(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
+    """Without capacities, no plan needs an arc if a way round is as cheap at every flow."""
+    if clock.expired or not reduction.instance.concave:
         return reduction
-    tariffs = core.tariffs
-    streets = (core.ways | (np.column_stack((core.tail, core.head)) == core.root)).all(axis=1)
-    streets &= tariffs[:, ALLOWANCE] == 0
-    measures = tariffs[:, (SETUP, LENGTH, UNIT, RENT)]
-    scale = next((m for m in measures.T[1:] if (np.isfinite(m) & (m > 0))[streets].any()), None)
-    scale = measures[:, 0] if scale is None else scale
-    with np.errstate(invalid="ignore", divide="ignore"):
-        shape = measures[:, 1:] / scale[:, None]
-    streets &= ~np.isnan(shape).any(axis=1)
-    if not streets.any():
-        return reduction
-    usual = np.sort(shape[streets], axis=0)[streets.sum() // 2]
-    streets &= np.isclose(shape, usual, rtol=1e-13, atol=0).all(axis=1)
-    links = indices(streets)
-    ends, prices = (core.tail[links], core.head[links]), (scale[links], tariffs[links, SETUP])
-    graph = build_graph(len(core.demand), *ends)
-    streets[links] = dominated_links(Instance(graph, *ends, *prices, core.demand, core.root))
-    return reduction.without(streets)
+    return with_open_arcs(reduction, arcs_without_detours(reduction.instance, clock))
 
 
 def solve_small_parts(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:

@@ -34,7 +34,7 @@ class OneSource:
         # plans that remain can do without its node altogether.
         tried = math.inf
         while self._left.any() and not self._stopped:
-            budget = _SHORT_WORK + self._work / 4
+            budget = _SHORT_WORK + 5e3 * len(self._posed.core.tail) + self._work / 4
             if self._unrooted(replace(self._means, budget=budget), tried) or self._stopped:
                 return
             gate, budget = self._gate_in_plan(), self._means.budget - self._work

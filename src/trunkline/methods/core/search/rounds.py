@@ -95,15 +95,9 @@ class Search:
         if (smaller := self._without_small_parts(primal)) is not None:
             return smaller
         dual, branching = self._first_round(primal), None
-        arcs, tried_gap = core.open.sum(), math.inf
+        arcs = core.open.sum()
         while not self._stopped:
-            gap = self._cutoff - dual.ascent.bound
-            # With a gap above one site's share of the cost, every site could go almost anywhere.
-            if gap < min(
-                tried_gap / 2, P("EG", 1) * primal.routing.cost / len(dual.ascent.model.node)
-            ):
-                dual.eliminate_by_ascent(self._cutoff)
-                tried_gap = gap
+            dual.eliminate_by_ascent(self._cutoff)
             # The plan's own arcs stay, so that every site can still reach the root.
             needed = dual.open_arcs | arcs_of(core, primal.routing)
             if branching is None and needed.sum() < (0.97 if dual.stalled else 0.85) * arcs:
@@ -162,12 +156,21 @@ class Search:
             partial(Dual, core, *primal.ways_of_all(), primal.price, self._clock, means.workers),
             partial(primal.annealed, polish, self._seed()),
         )
-        dual.quiet=means.nested
+        dual.quiet = means.nested
         self._work += dual.work + 3 * _NODE_WORK * polish
         self._merge(primal, [donor], dual.bound)
         if not self._stopped and not means.nested:
             self._merge(
                 primal, [primal.from_slack(dual.ascent.proof.slack, polish, self._seed())], 0.0
+            )
+        is_paid = dual.ascent.proof.slack <= 1e-9 * np.minimum(dual.ascent.model.buy, 1e300)
+        if not (self._stopped or means.nested) and 4 * is_paid.sum() < core.open.sum() > 3 * len(
+            core.demand
+        ):
+            # In a dense graph, the few arcs that the ascent has paid for hold a very good plan.
+            self._pool.append(is_paid | core.is_entry[core.start])
+            self._merge(
+                primal, [self._recombined(primal, _NESTED_WORK + dual.work, self._seed())], 0.0
             )
         return dual
 

@@ -52,15 +52,12 @@ def merge_chains(reduction: Reduction[Instance]) -> Reduction[Instance]:
 
 def drop_dominated_links(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """No plan needs a link if a parallel one, or a way round, is as cheap both to rent and buy."""
-    return reduction.without(dominated_links(reduction.instance))
-
-
-def dominated_links(instance: Instance) -> Bools:
+    instance = reduction.instance
     dropped = np.zeros(len(instance.tail), np.bool_)
     rent_to, buy_to = np.empty((2, len(instance.demand)))
     seen_for = np.full(len(instance.demand), NONE, np.int32)
     _find_dominated(instance, dropped, rent_to, buy_to, seen_for, new_heap(2 * len(dropped)))
-    return dropped
+    return reduction.without(dropped)
 
 
 @kernel
