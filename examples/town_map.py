@@ -25,12 +25,12 @@ def street_names(starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], list[
         side = ("West", "East", "South", "North")[2 * across + (block > 0)]
         name = f"{side} {trees[abs(block) % len(trees)]} {('Road', 'Street')[across]}"
         names.append(name if block else ("Station Road", "High Street")[across])
-        classes.append("primary" if block == 0 else "track" if abs(block) > 7 else "residential")
+        classes.append("primary" if block == 0 else "track" if abs(block) > 3 else "residential")
     return names, classes
 
 
 def town_layers(
-    centre: tuple[float, float] = CENTRE, nodes: int = 600, buildings: int = 150
+    centre: tuple[float, float] = CENTRE, nodes: int = 200, buildings: int = 60
 ) -> tuple[GeoDataFrame, GeoDataFrame]:
     """Streets with a `highway` class, and buildings with `flats`, in longitude and latitude."""
     town = street_town(nodes, buildings, seed=1)

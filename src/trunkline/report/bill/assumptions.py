@@ -1,6 +1,7 @@
 """All that a plan rests on: its inputs, prices, choices and rules, as they were given."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path, PurePath
 
@@ -11,7 +12,7 @@ from trunkline.model.choices import Choices
 from trunkline.model.pairs import Pairs
 from trunkline.model.problem import ProblemData
 from trunkline.model.stated import annuity_of, stated_rates
-from trunkline.options.option import options_of
+from trunkline.options.option import flag_of, options_of
 from trunkline.options.problem import ProblemOptions
 from trunkline.report.bill.accounts import horizon
 from trunkline.report.bill.listing import Cell, Column, Listing
@@ -60,9 +61,15 @@ def assumptions(problem: ProblemData, currency: str, swept: str | None = None) -
     return [listing for listing in listings if listing.rows]
 
 
-def reading_notes(problem: ProblemData) -> list[Listing]:
+def notes_of(problem: ProblemData) -> list[str]:
+    """What reading repaired or assumed, with each option's flag in place of its keyword."""
     notes = problem.record.notes if problem.geography is None else problem.geography.notes
-    rows = [[f"Note {at}", legible(note)] for at, note in enumerate(notes, 1)]
+    flags = {f"`{keyword}`": flag_of(keyword) for keyword in options_of(ProblemOptions)}
+    return [re.sub(r"`\w+`", lambda m: flags.get(m[0], m[0]), legible(note)) for note in notes]
+
+
+def reading_notes(problem: ProblemData) -> list[Listing]:
+    rows = [[f"Note {at}", note] for at, note in enumerate(notes_of(problem), 1)]
     return [Listing("notes", "How the input was read", _FACT, rows)] * bool(rows)
 
 

@@ -11,6 +11,7 @@ import trunkline
 from trunkline.base.errors import counted, listing
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
+from trunkline.report.bill.assumptions import notes_of
 from trunkline.report.names import called
 from trunkline.report.page.markup import Markup, facts, joined, section, tag
 from trunkline.report.wording import earns
@@ -59,8 +60,7 @@ def left_out(plan: PlanData) -> Markup | None:
 
 
 def reading_notes(problem: ProblemData) -> Markup | None:
-    notes = problem.record.notes if problem.geography is None else problem.geography.notes
-    if not notes:
+    if not (notes := notes_of(problem)):
         return None
     return section("How the input was read", tag("ul.notes", *(tag("li", n) for n in notes)))
 
