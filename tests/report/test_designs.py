@@ -91,6 +91,13 @@ def test_what_is_paid_once_is_apart_from_what_recurs():
     assert "hub 400 5" in words(plan)
 
 
+def test_figures_that_are_not_known_are_left_out():
+    assert "Served 3 37 Unreachable 1 Total 4 " in words(design("skipped"))
+    free = {"rent_price": 0, "buy_price": 2, "dig_price": float("inf")}
+    plan = solved(trunkline.Problem.from_arrays([0], [1], [7], source=0, sites=[1], **free))
+    assert "Rent rented links 1 link \u00d7 flow 0" in words(plan)
+
+
 def test_the_empty_plan_is_said_in_words():
     plan = design("empty")
     for text in plan.summary(), words(plan), plan._repr_html_():

@@ -50,8 +50,9 @@ def length_unit(problem: ProblemData) -> str:
 
 def measure_of(problem: ProblemData, usage: Usage) -> Measure:
     length = priced_length(problem)
-    values = np.ones(len(usage.links)) if length is None else length[usage.links]
-    return Measure(values, length_unit(problem))
+    if length is None or not np.isfinite(length[usage.links]).all():
+        return Measure(np.ones(len(usage.links)), "link")
+    return Measure(length[usage.links], length_unit(problem))
 
 
 def bill_of(plan: PlanData, usage: Usage) -> Listing:
@@ -110,12 +111,12 @@ def _digging(plan: PlanData, usage: Usage, measure: Measure) -> Iterator[_Line]:
     classes = network.dig_class[usage.links]
     for at, (name, price) in enumerate(network.dig_classes):
         among = (classes == at) & (usage.kind == Kind.BOUGHT)
-        if not math.isnan(price):
-            if among.any():
-                length, amount = math.fsum(measure.length[among]), math.fsum(dig[among])
-                yield _Line("Digging", name, length, measure.unit, price, amount)
-        else:
+        if math.isnan(price):
             yield from _own_digging(name, measure.length[among], dig[among], measure.unit)
+        elif among.any():
+            length, amount = math.fsum(measure.length[among]), math.fsum(dig[among])
+            stated = None if measure.unit == "link" else price
+            yield _Line("Digging", name, length, measure.unit, stated, amount)
 
 
 def _own_digging(name: str, length: Floats, dig: Floats, unit: str) -> Iterator[_Line]:

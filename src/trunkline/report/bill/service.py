@@ -76,11 +76,12 @@ def service_of(plan: PlanData, usage: Usage) -> Listing:
     for name, nodes in kinds_of_site(usage).items():
         if len(nodes) or name == SERVED:
             total = rest if name == UNREACHABLE else math.fsum(demand[nodes])
-            figures = [None, None] if math.isnan(total) else [total, total / (whole or 1)]
+            figures = [None if math.isnan(x) else x for x in (total, total / (whole or 1))]
             worth = float(np.nansum(revenue[nodes])) if earns(plan) else None
             rows.append([name.capitalize(), len(nodes), *figures, worth])
     columns = [Column(""), Column("Sites", "number", True), Column("Demand", "number", True)]
     columns += [Column("Share", "share"), Column("Revenue if served", "money", True)]
+    columns[2] = columns[2]._replace(summed=not math.isnan(whole))
     return Listing("service", "Who is served", columns, rows).trimmed()
 
 
