@@ -35,7 +35,7 @@ def test_the_bill_has_a_line_for_each_class_of_digging_and_each_size(book):
         ["Material", 300, "unit", 3, 900],
     ]
     assert "€" in sheets["Bill of quantities"]["F2"].number_format
-    assert rows(sheets["Streets"])[1:] == [
+    assert rows(sheets["Streets"])[1:-1] == [
         ["High Street", "2 \u00d7 =big", 150, 36, 2400, 1500],
         ["Mill Lane", "small", 40, 4, 200, 160],
         ["Total", 190, 2600, 1660],

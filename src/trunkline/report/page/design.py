@@ -100,12 +100,13 @@ def sizes_section(plan: PlanData, usage: Usage, currency: str) -> Markup | None:
 
 def service_sections(plan: PlanData, usage: Usage, currency: str) -> list[Markup | None]:
     supply = supply_of(plan, usage).shortened(_MOST_OPENED, "nodes")
-    service, declined = service_of(plan, usage), _declined(plan, usage)
-    halves = (listing_section(each, currency) for each in (service, declined or supply))
+    service = service_of(plan, usage)
+    halves = [service, _declined(plan, usage)] if len(service.rows) > 1 else []
+    shown = [listing_section(each, currency) for each in halves if each]
     return [
         listing_section(cash_flow(plan), currency),
-        tag("div.columns", *halves),
-        listing_section(supply if declined else None, currency),
+        tag("div.columns" if len(shown) > 1 else "div", *shown),
+        listing_section(supply, currency),
     ]
 
 

@@ -69,4 +69,5 @@ def _price_ranges(listing: Listing, currency: str) -> Listing:
         prices = [float(row[at] or 0) for row in listing.rows]
         ends = (texts[prices.index(pick(prices))][at] for pick in (min, max))
         ranges.append(" to ".join(dict.fromkeys(ends)))
-    return listing._replace(rows=[[f"{len(listing.rows):,} candidates", *ranges]])
+    rows = [[f"{len(listing.rows):,} candidates", *ranges]]
+    return listing._replace(rows=rows, note="The workbook lists each one's prices.")
