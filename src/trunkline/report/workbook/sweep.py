@@ -56,8 +56,12 @@ def _add_curve(book: Book, sheet: Any, listing: Listing, header: int) -> None:
             }
             chart.add_series(series)
     chart.set_title({"none": True})
-    chart.set_x_axis({"name": listing.columns[0].name})
-    chart.set_y_axis({"major_gridlines": {"visible": True, "line": {"color": "#dde2e8"}}})
+    swept = listing.columns[0]
+    chart.set_x_axis(
+        {"name": swept.name, **({"num_format": "0%", "max": 1} if swept.form == "share" else {})}
+    )
+    grid = {"visible": True, "line": {"color": "#dde2e8"}}
+    chart.set_y_axis({"num_format": book.number_format("money", 1), "major_gridlines": grid})
     chart.set_legend({"position": "top"})
     chart.set_size({"width": 720, "height": 360})
     sheet.insert_chart(last + 2, 0, chart)
