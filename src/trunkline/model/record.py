@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from trunkline.base.arrays import Ints
 from trunkline.model.geography import Columns
+from trunkline.options.checks import box_of
 from trunkline.options.option import options_of
 from trunkline.options.problem import ProblemOptions
 
@@ -35,7 +36,9 @@ class Record:
 
 def given_options(options: ProblemOptions) -> dict[str, str | float | bool]:
     return {
-        name: _shown(value, option.kind is str)
+        name: ",".join(map(str, box))
+        if name == "area" and (box := box_of(value))
+        else _shown(value, option.kind is str)
         for name, option in options_of(options).items()
         if (value := getattr(options, name)) is not None and value is not False
     }

@@ -10,7 +10,7 @@ from trunkline.options.option import option, switch
 
 _RATE = number("a number, 0 or more", lambda x: capped(x) >= 0)
 _MOST_YEARS = 1000
-_WIDEST_SNAP = 50  # metres; more would join streets across a block
+WIDEST_SNAP = 50  # metres; more would join streets across a block
 PRICES = "catalogue", "dig_column", "dig_prices", "dig_price"
 CHOICES = "revenue", "revenue_column", "coverage", "sources", "facilities", "years"
 
@@ -113,7 +113,7 @@ class ProblemOptions:
         float,
         "METRES",
         "Join a street's end to another street that is so near: by default, 1 m.",
-        number(f"a number of metres from 0 to {_WIDEST_SNAP}", lambda x: 0 <= x <= _WIDEST_SNAP),
+        number(f"a number of metres from 0 to {WIDEST_SNAP}", lambda x: 0 <= x <= WIDEST_SNAP),
     )
     crs: Any = option(str, "CODE", "The reference system of what states none, as in EPSG:25832.")
     per_metre: bool = switch("The columns of prices or costs are for a metre, not a whole link.")

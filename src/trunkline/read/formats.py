@@ -77,7 +77,7 @@ def read_network(origin: Any, request: Request) -> Reading:
         return given_graph(origin, request)
     raise InputError(
         "`network` must be a file's path, a DataFrame, a GeoDataFrame or a NetworkX graph, "
-        f"not a {type(origin).__name__}."
+        f"or a list of rows, not a {type(origin).__name__}."
     )
 
 

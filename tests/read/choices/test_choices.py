@@ -105,6 +105,7 @@ def test_graphs_and_arrays_take_choices_under_their_own_labels():
         ({"sources": ["hubb"]}, "entry 1, column 'node': the network has no node 'hubb'"),
         ({"sources": ["x", "shut"]}, "entry 2.*the source 'shut' is on no link"),
         ({"sources": ["x", "x"]}, "entry 2.*a source at 'x' already"),
+        ({"sources": [(["x"], 1)]}, r"entry 1, column 'node': \['x'\] cannot name a node"),
         ({"sources": []}, "there are no candidates"),
         ({"sources": {"x": -5}}, "column 'open_cost': -5 is negative"),
         ({"sources": ["x"], "source": None, "any_source": True}, "Leave one of them out"),

@@ -186,6 +186,13 @@ def test_a_line_drawn_by_hand_is_joined_like_any_other(lane, metres):
     assert distances(town(streets, HOUSE)) == metres + 10
 
 
+def test_ends_with_ids_that_just_miss_are_located_and_joined_only_by_snap():
+    streets = layer([*lines(ROADS[:3]), [(0, 0), (0, 99.5)]], osm_id=7)
+    problem = town(streets, HOUSE)
+    assert distances(problem) == RIGHT and "give `snap` 1" in notes(problem)
+    assert distances(town(streets, [(100, 100)], snap=1)) == 200
+
+
 def test_an_extract_is_snapped_only_when_that_is_asked(tmp_path):
     stub = "<node id='21' lon='{}' lat='{}'/>".format(*lon_lat(0, 98))
     path = extract(tmp_path, xml([*WAYS, ([1, 21], {"highway": "path"})], stub))

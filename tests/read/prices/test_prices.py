@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from problems import ROOT
-from trunkline import InputError, InputWarning, Problem, read_problem, shares
+from trunkline import InputError, InputWarning, Problem, read_problem, shares, solve
 from trunkline.model.catalogue import Size
 
 INF = math.inf
@@ -94,6 +94,28 @@ def test_only_what_recurs_is_discounted(read):
     assert (by_ratio.rent[0], by_ratio.buy[0]) == (pytest.approx(10 * annuity), 40)
     own = read("from,to,rent,buy\nhub,b,2,9\n", years=3)
     assert (own.format, own.network.rent[0], own.network.buy[0]) == (2, 6, 9)
+
+
+def test_years_give_the_plan_of_the_same_prices_discounted_beforehand():
+    def plan(yearly, **years):
+        sizes = [("lease", None, 0, 0.3 * yearly), ("duct", 30, 40, 0.1)]
+        village = ROOT / "examples" / "choices"
+        problem = read_problem(
+            village / "links.csv",
+            demands=village / "demands.csv",
+            catalogue=sizes,
+            dig_price=5,
+            revenue=90 * yearly,
+            sources=[("exchange", 0, yearly), ("farm", 900, 30 * yearly)],
+            **years,
+        )
+        return solve(problem, method="exact", threads=1)
+
+    found = plan(1, years=20, discount_rate=0.05)
+    expected = plan(sum(1.05**-year for year in range(1, 21)))
+    assert found.objective == pytest.approx(expected.objective)
+    assert [(x.index, x.size) for x in found.links] == [(x.index, x.size) for x in expected.links]
+    assert {link.size for link in found.links} == {"lease", "duct"}
 
 
 def test_digging_adds_to_own_prices_but_not_where_a_link_is_owned(read):

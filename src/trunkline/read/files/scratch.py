@@ -29,7 +29,9 @@ class Scratch:
         """A plain path that is not yet in use, whatever its suffix is changed to."""
         if self._home is None:
             # Windows cannot delete a file that a virus scanner still holds open.
-            folder = tempfile.TemporaryDirectory(prefix="trunkline-", ignore_cleanup_errors=True)
+            folder = tempfile.TemporaryDirectory(
+                prefix="trunkline-copy-", ignore_cleanup_errors=True
+            )
             self._home = Path(self._stack.enter_context(folder)).resolve()
             if not is_plain(self._home):
                 raise InputError(

@@ -1,5 +1,6 @@
 """Unpacks the maps in a zip, from any folder of it, and nothing else."""
 
+import re
 import shutil
 import zipfile
 import zlib
@@ -12,11 +13,12 @@ from trunkline.read.files.limits import MOST_MEMBERS, check_count, check_zip
 from trunkline.read.files.scratch import Scratch
 
 _Members = dict[PurePosixPath, zipfile.ZipInfo]
+_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")  # of a File Geodatabase, which needs no more
 _FAULTS = zipfile.BadZipFile, NotImplementedError, RuntimeError, UnicodeError, EOFError, zlib.error
 
 
 def unpacked(path: Path, name: str, scratch: Scratch) -> dict[PurePosixPath, Path]:
-    """Each map's copy, by its name in the archive. No name from there reaches the disk."""
+    """Each map's copy, by its name in the archive. The copies have names of our own."""
     try:
         with zipfile.ZipFile(path) as archive:
             check_zip(path, archive, path.stat().st_size)
@@ -57,7 +59,7 @@ def _copies(
             if name.parent not in folders:
                 folders[name.parent] = scratch.new(".gdb")
                 folders[name.parent].mkdir()
-            if suffix.startswith(".gdb") and name.stem.isalnum() and suffix[1:].isalnum():
+            if _TABLE.fullmatch(name.name.lower()):
                 extract(name, folders[name.parent] / name.name.lower())
         elif suffix in LAYERS:
             extract(name, copy := scratch.new(suffix))

@@ -1,5 +1,6 @@
 """Hands a file to the opener of its format, and turns whatever goes wrong into a message."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -32,7 +33,7 @@ _OPENERS: dict[str, Callable[[Path, Opening], Stock]] = {
     ".kml": open_kml,
     ".dxf": open_dxf,
 }
-_COPY = re.compile(r"(?:\w+:)?\S*trunkline-\w+[/\\]\d+(?:\.\w+)?")
+_COPY = re.compile(r"(?:\w+:)?\S*trunkline-copy-\w+[/\\]\d+(?:\.\w+)?'?")
 _MOST_REMARKS = 3
 
 
@@ -41,7 +42,7 @@ def layers_of(path: Path, role: str, has_crs: bool, notes: list[str]) -> Iterato
     """The layers can be read inside this context only."""
     require("geopandas", "Reading a map")
     require("pyogrio", "Reading a map")
-    if not path.is_dir() or path.suffix.lower() != ".gdb":
+    if path.suffix.lower() != ".gdb" or not os.path.isdir(path):
         read_bytes(path, 1)
     try:
         with scratch_folder() as scratch, remarks() as caught:

@@ -7,7 +7,9 @@ import shapely
 
 from trunkline.base.arrays import Bools, Ints
 from trunkline.base.errors import counted
+from trunkline.options.problem import WIDEST_SNAP
 from trunkline.read.maps.lines import Lines, apart
+from trunkline.read.maps.repairs import TOLERANCE
 
 _NEAR = 5.0  # metres; a wider gap is more likely a true dead end than a slip of the hand
 _DETOUR = 3.0  # a way round that is under so many times the widest gap makes it harmless
@@ -18,11 +20,13 @@ def note_gaps(
     lines: Lines, spot: Ints, level: Bools, known: Bools, tolerance: float, notes: list[str]
 ) -> None:
     uses, reach = np.bincount(spot), max(_NEAR, 2 * tolerance)
-    ends = np.flatnonzero(lines.is_end & (uses[spot] == 1) & ~known[lines.line])
+    ends = np.flatnonzero(lines.is_end & (uses[spot] == 1))
     if len(ends) == 0:
         return
     tree = shapely.STRtree(lines.shapes(lines.segments))
-    found, near = tree.query(shapely.points(lines.flat[ends]), "dwithin", reach)
+    # OpenStreetMap has many true dead ends near other ways, so there only a slip is suspect.
+    widest = np.where(known[lines.line[ends]], TOLERANCE, reach)
+    found, near = tree.query(shapely.points(lines.flat[ends]), "dwithin", widest)
     ends, segments = ends[found], lines.segments[near]
     feet = lines.foot(segments, lines.flat[ends])
     own, other = lines.line[ends], lines.line[segments]
@@ -42,7 +46,7 @@ def note_gaps(
     notes.append(
         f"Did not join {counted(len(ends), 'end')} within {gap.max():.1f} m of another street, "
         f"{'such as ' * (len(ends) > _SHOWN)}at {spots} (longitude, latitude). "
-        f"To close such gaps, give `snap` {math.floor(gap.max() + 1.05)}."
+        f"To close such gaps, give `snap` {min(math.floor(gap.max() + 1.05), WIDEST_SNAP)}."
     )
 
 

@@ -31,9 +31,7 @@ def repaired(
     tree = shapely.STRtree(lines.shapes(lines.segments))
     ends, met, feet = _near_misses(lines, spot, level, tree, tolerance)
     is_drawn = np.bincount(spot, ~known[lines.line])[spot[ends]] > 0
-    is_loose = (np.bincount(spot)[spot[ends]] == 1) & (
-        (snap is not None) | (apart(lines.flat[ends], feet) <= SAME_SPOT)
-    )
+    is_loose = (np.bincount(spot)[spot[ends]] == 1) & (snap is not None)
     kept = is_drawn | ~known[lines.line[met]] | is_loose
     is_bend = (np.bincount(spot) == 2) & (np.bincount(spot, lines.is_end) == 2)
     kept &= ~_only_bends(lines, spot, is_bend, ends, met) | (

@@ -88,7 +88,7 @@ def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
     is_node = np.array([building.kind == "node" for building in extract.buildings], np.bool_)
     within = shapely.STRtree(shapes[~is_node]).query(shapes[is_node], "intersects")[0]
     kept[np.flatnonzero(is_node)[within]] = False
-    if request.area is not None:
+    if request.area is not None and kept.any():
         kept[kept] = request.area(shapes[kept], LON_LAT)
     buildings = [extract.buildings[row] for row in np.flatnonzero(kept).tolist()]
     if not buildings:

@@ -105,7 +105,18 @@ class Table:
         return list(map(str, self._filled(column)))
 
     def labels(self, column: int) -> list[Hashable]:
-        return self._filled(column) if self.keeps_types else list(self.texts(column))
+        if not self.keeps_types:
+            return list(self.texts(column))
+        cells = self._filled(column)
+        for row, cell in enumerate(cells):
+            try:
+                hash(cell)
+            except TypeError:
+                raise InputError(
+                    f"{self.place(column)(row)}: {quoted(cell)} cannot name a node. "
+                    "Give a text, a number or a tuple of those."
+                ) from None
+        return cells
 
     def numbers(
         self, *columns: int, degrees: bool = False, gaps: Collection[int | None] = ()
