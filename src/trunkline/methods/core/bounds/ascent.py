@@ -4,19 +4,32 @@ It is as strong as there where arcs have only a rent and a fixed price, as with 
 facilities. Elsewhere it is quick, and its moats say how far each site's prices reach.
 """
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, indices
+from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
+from trunkline.base.kernels.jit import kernel
 from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.pieces import Pieces
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
-from trunkline.methods.sites.bounds.prices import FlowModel, new_prices
+from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, new_prices
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.routing.core.instance import Core
 
 _ARC_WORK = 6  # an arc in a search, in table rows
+
+
+class Moats(NamedTuple):
+    """An entry for each node of each site's moat."""
+
+    site: Ints
+    node: Ints
+    level: Floats  # what the site has still to pay from there, for each unit
 
 
 class Ascent:
@@ -44,6 +57,14 @@ class Ascent:
         self.proof, self.work = certify(self.model, prices, clock, Workers()), _ARC_WORK * arcs
         self.bound = self.proof.bound + float(self._offset)
 
+    @cached_property
+    def moats(self) -> Moats:
+        prices = self.proof.prices
+        room = int(np.minimum(prices.size, len(self.model.graph.first)).sum()) + 1
+        moats = Moats(*np.empty((2, room), np.int32), np.empty(room))
+        count = _list_moats(self.model, prices, new_moat(self.model), moats)
+        return Moats._make(each[:count] for each in moats)
+
     @property
     def reduced_costs(self) -> Floats:
         """By arc: what a plan that uses it costs beyond the bound. Rent counts as nothing."""
@@ -53,3 +74,16 @@ class Ascent:
         """Those in no plan that costs `cutoff` or less, by a search from each site."""
         room = cutoff * (1 + 1e-11) - self._offset
         return reduced_cost_test(self.model, self.proof, float(room), clock)
+
+
+@kernel
+def _list_moats(model: FlowModel, prices: Duals, moat: Moat, moats: Moats) -> int:
+    count = 0
+    for site in range(len(model.node)):
+        extent = regrow(model, site, prices, moat)
+        for node in moat.inside[: min(extent.inside, len(moats.site) - count)]:
+            moats.site[count], moats.node[count] = site, node
+            moats.level[count] = (extent.radius - moat.level[node]) / model.weight[site]
+            count += moats.level[count] > 0
+        clear(moat, extent)
+    return count

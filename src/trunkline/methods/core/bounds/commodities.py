@@ -16,7 +16,6 @@ from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Ascent
-from trunkline.methods.sites.bounds.prices import Duals, entries
 
 
 def P(k, d):
@@ -116,9 +115,7 @@ def regions_of(
         new_heap(len(length) + len(home)),
     )
     group, open_end = groups.site_place // WIDTH, core.open_end
-    found = np.empty(int(ascent.proof.prices.length.sum()), np.int32)
-    _moat_nodes(ascent.proof.prices, core.start, found)
-    keys = found.astype(np.int64) * count + np.repeat(group, ascent.proof.prices.length)
+    keys = ascent.moats.node.astype(np.int64) * count + group[ascent.moats.site]
     on_tree = np.zeros(len(length), np.bool_)
     on_tree[tree.arc[tree.order[1:]]] = True
     depth = paths_to_root(core, np.where(on_tree, length, np.inf)).distance
@@ -149,14 +146,6 @@ def distinct(keys: Longs) -> Longs:
     """`np.unique`, which is several times slower."""
     keys = np.sort(keys)
     return keys[np.diff(keys, prepend=-1) > 0]
-
-
-@kernel
-def _moat_nodes(prices: Duals, start: Ints, found: Ints) -> None:
-    end = 0
-    for site in range(len(prices.start)):
-        for entry in entries(prices, site):
-            found[end], end = start[prices.arc[entry]], end + 1
 
 
 @kernel

@@ -11,6 +11,7 @@ from trunkline.methods.core.bounds.commodities import form_groups, regions_of
 from trunkline.methods.core.bounds.lagrangian import Lagrangian, P, Usage
 from trunkline.methods.core.bounds.pieces import pieces_of
 from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs, detour_costs
+from trunkline.methods.core.bounds.start import inherit, start_levels
 from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.routing.core.instance import Core
 
@@ -117,8 +118,8 @@ class Dual:
         layout = lay_out(core, groups, regions)
         self.lagrangian = Lagrangian(core, self.pieces, groups, layout, self._workers)
         if older:
-            self.lagrangian.inherit(older)
+            inherit(self.lagrangian, older)
         else:
-            self.lagrangian.guess_quota_price(self._price)
+            start_levels(self.lagrangian, self.ascent.moats, self._price)
         self.work += 100 * len(layout.kind)
         self._widen, self._bound_at_build, self._slow_rounds = False, self._last, -1

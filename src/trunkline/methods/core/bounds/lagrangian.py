@@ -17,7 +17,7 @@ from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.pieces import Pieces
 from trunkline.methods.core.bounds.proof import Proof, Restriction, certify
 from trunkline.methods.core.bounds.steps import Flows, Levels, Scratch, move_flows, move_levels
-from trunkline.methods.core.bounds.tables import Layout, position, standing_for
+from trunkline.methods.core.bounds.tables import Layout
 from trunkline.methods.settings import AVERAGE_EVERY
 from trunkline.routing.core.instance import Core
 
@@ -42,31 +42,31 @@ class Lagrangian:
     def __init__(
         self, core: Core, pieces: Pieces, groups: Groups, layout: Layout, workers: Workers
     ) -> None:
-        self._core, self._pieces, self.groups = core, pieces, groups
+        self.core, self.pieces, self.groups = core, pieces, groups
         self.layout, self._workers, self._turn = layout, workers, 0
         self._demand_unit = float(np.exp(np.log(core.demand[groups.sites]).mean()))
         price = usual_prices(core, self._demand_unit)
         self._money_unit = float(np.exp(np.log(price).mean()))
+        self.level_unit = self._money_unit / self._demand_unit
         self._base_step = (price / self._money_unit) ** -P("LP", 0.25)
         self.flows = self._new_flows()
         self.levels = self._new_levels()
         self._mean_level = np.zeros(self.levels.value.shape)
         self._mean_use = np.zeros((len(pieces.arc), 2))
-        self._is_quota = np.isin(core.graph.link[pieces.arc], core.quota)
-        self.flows.piece[self._is_quota, steps.SHARE] = 1  # and it stays, for its mass is so great
-        self._balanced_at = self.flows.relaxed.copy(), self.levels.value.copy()
+        self.is_quota = np.isin(core.graph.link[pieces.arc], core.quota)
+        self.flows.piece[self.is_quota, steps.SHARE] = 1  # and it stays, for its mass is so great
         weight = np.where(groups.weight > 0, groups.weight / self._demand_unit, 1.0)
-        self._set_masses(weight ** P("WP", 0.4) / P("PW", 0.3))
+        self.set_masses(weight ** P("WP", 0.4) / P("PW", 0.3))
 
     @property
     def size(self) -> int:
         """About the rows that one step visits."""
-        rows = np.diff(self.layout.link_first)[self._core.graph.link[self._pieces.arc]]
-        visits = rows @ np.where(self._pieces.limit == 0, 0.5, 0.15)
+        rows = np.diff(self.layout.link_first)[self.core.graph.link[self.pieces.arc]]
+        visits = rows @ np.where(self.pieces.limit == 0, 0.5, 0.15)
         return int(len(self.layout.kind) + len(self.levels.value) + visits + 2 * len(rows))
 
     def _new_flows(self) -> Flows:
-        core, pieces, layout = self._core, self._pieces, self.layout
+        core, pieces, layout = self.core, self.pieces, self.layout
         weight, mass, pace = (new_table(len(layout.weight)) for _ in range(3))
         weight[:] = layout.weight / self._demand_unit
         link, start = core.graph.link[pieces.arc], core.start[pieces.arc]
@@ -91,7 +91,7 @@ class Lagrangian:
         )
 
     def _new_levels(self) -> Levels:
-        layout, rows, nodes = self.layout, len(self.layout.original), len(self._core.demand)
+        layout, rows, nodes = self.layout, len(self.layout.original), len(self.core.demand)
         tail = np.append(layout.tail, np.full(len(layout.supply), rows, np.int32))
         incidence = build_graph(rows + 1, tail, np.append(layout.head, layout.supply // WIDTH))
         sign = np.where(incidence.head == tail[incidence.link], np.float32(1), np.float32(-1))
@@ -105,13 +105,13 @@ class Lagrangian:
             np.zeros((nodes, steps.LEAST_TOLL + 1), np.float32),
         )
 
-    def _set_masses(self, mass: Floats) -> None:
+    def set_masses(self, mass: Floats) -> None:
         """By group and lane. More mass moves a commodity's flows slower and its levels faster.
 
         The levels get the largest steps that keep that stable, by the rule of Pock and Chambolle.
         """
-        flows, levels, layout, core = self.flows, self.levels, self.layout, self._core
-        self._mass, flows.mass[:] = mass, mass[layout.kind_group] * (flows.weight > 0)
+        flows, levels, layout, core = self.flows, self.levels, self.layout, self.core
+        self.mass, flows.mass[:] = mass, mass[layout.kind_group] * (flows.weight > 0)
         np.divide(flows.weight, flows.mass, out=flows.pace, where=flows.weight > 0)
         response = levels.step
         response[:] = 0
@@ -122,7 +122,7 @@ class Lagrangian:
         np.divide(0.5, response, out=response, where=response > 0)
         usual = np.exp(np.log(mass.reshape(-1)[self.groups.site_place]).mean())
         flows.piece[:, steps.MASS] = np.where(
-            self._is_quota,
+            self.is_quota,
             1e20,
             P("SM", 2) * usual * np.maximum(1, abs(flows.piece[:, steps.LIMIT])) ** P("MP", 0),
         )
@@ -132,7 +132,7 @@ class Lagrangian:
     def balance(self) -> None:
         """Give each commodity the mass at which its flows and levels have moved equally far."""
         flows, levels, layout = self.flows, self.levels, self.layout
-        count, (old_flow, old_level) = len(self._mass), self._balanced_at
+        count, (old_flow, old_level) = len(self.mass), self._balanced_at
         by_flow, by_level = np.zeros((2, count, WIDTH))
         row_step = np.repeat(flows.step, np.diff(layout.link_first))
         around = sum(
@@ -143,26 +143,19 @@ class Lagrangian:
             flows.relaxed, old_flow, 1 / row_step.astype(float), layout.link_keys % count, by_flow
         )
         _add_squares(levels.value, old_level, around, layout.node_keys % count, by_level)
-        by_flow *= self._mass
-        by_level *= (self.groups.weight / self._demand_unit) ** 2 / self._mass
-        by_level *= P("BAL", 0.5)
+        by_flow *= self.mass
+        by_level *= (self.groups.weight / self._demand_unit) ** 2 / self.mass
+        by_level *= P("BAL", 0.35)
         floor = P("FL", 0.05) * (by_flow + by_level).mean() + 1e-30
         overall = by_level.sum() / (by_flow.sum() + 1e-30)
         ratio = (by_level + floor * overall / (1 + overall)) / (by_flow + floor / (1 + overall))
         factor = (ratio ** (P("TH", 0.5) / 2)).clip(1 / P("CL", 3), P("CL", 3))
-        self._set_masses((self._mass * factor).clip(1e-2, 1e5))
-
-    def guess_quota_price(self, price: float) -> None:
-        price *= self._demand_unit / self._money_unit
-        self.flows.piece[self._is_quota, steps.PRICE : steps.PRICE_AHEAD + 1] = price
-        for node in self.flows.start[self._is_quota]:
-            rows = slice(*self.layout.node_first[[2 * node, 2 * node + 2]])
-            self.levels.value[rows] = self.levels.ahead[rows] = price
+        self.set_masses((self.mass * factor).clip(1e-2, 1e5))
 
     def restrict(self, within: Restriction) -> None:
-        fixed = self._pieces.fixed / self._money_unit
+        fixed = self.pieces.fixed / self._money_unit
         self.flows.piece[:, steps.FIXED] = np.where(within.allowed, fixed, np.inf)
-        is_free = within.forced & (self._core.demand == 0)  # a site's own flow forces it anyway
+        is_free = within.forced & (self.core.demand == 0)  # a site's own flow forces it anyway
         self.levels.toll[:, steps.LEAST_TOLL] = np.where(is_free, -np.inf, 0.0)
 
     @property
@@ -179,38 +172,11 @@ class Lagrangian:
             levels.toll,
         )
 
-    def inherit(self, older: "Lagrangian") -> None:
-        """Go on from the iterates of smaller regions, where a larger group stood for a new row."""
-        groups, count, old, new = self.groups, len(self.groups.place), older.layout, self.layout
-
-        def places(old_keys, item, group):
-            row = position(old_keys, item * count + group)
-            place = WIDTH * row.astype(np.int64)[:, None] + np.arange(WIDTH)
-            absent = row == NONE
-            above = standing_for(groups, old_keys, item[absent], group[absent])
-            row = position(old_keys, item[absent] * count + above // WIDTH)
-            place[absent] = (WIDTH * row.astype(np.int64) + above % WIDTH)[:, None]
-            return place
-
-        index, group = np.divmod(new.node_keys, count)
-        place = places(old.node_keys, index // 2 * 2, group)
-        self.levels.value[:] = np.where(place >= 0, older.levels.value.reshape(-1)[place], 0)
-        self.levels.value[: new.node_first[2]] = 0
-        self.levels.ahead[:] = self.levels.value
-        self.levels.toll[:, : steps.TOLL_STEP] = older.levels.toll[:, : steps.TOLL_STEP]
-        self.flows.piece[:] = older.flows.piece
-        self._set_masses(older._mass)
-        place = places(old.link_keys, *np.divmod(new.link_keys, count))
-        _copy_flows(older.flows, self.flows, place)
-        self.flows.relaxed[:] = np.where(
-            place >= 0, (older.flows.relaxed - older.flows.overshoot).reshape(-1)[place], 0
-        ) * (self.flows.weight[new.kind] > 0)
-
-        self._balanced_at = self.flows.relaxed.copy(), self.levels.value.copy()
-
     def advance(self, count: int, clock: Clock) -> None:
         """Take so many steps, and keep the mean of the later half of them."""
         flows, levels, workers = self.flows, self.levels, self._workers
+        if self._turn == 0:
+            self._balanced_at = flows.relaxed.copy(), levels.value.copy()
         rows_at = np.diff(self.layout.node_first[::2])
         room = max(np.diff(flows.first).max(), rows_at.max())
         link_spans = workers.spans(
@@ -247,22 +213,22 @@ class Lagrangian:
                 samples += 1
                 if clock.expired:
                     break
-        self._mean_level *= self._money_unit / self._demand_unit / samples
+        self._mean_level *= self.level_unit / samples
         self._mean_use /= samples
 
     def proof(self, within: Restriction) -> Proof:
-        parts = self._core, self._pieces, self.groups, self.layout
+        parts = self.core, self.pieces, self.groups, self.layout
         return certify(*parts, self._mean_level, within)
 
     def usage(self) -> Usage:
-        arc, count = self._pieces.arc, len(self._core.open)
+        arc, count = self.pieces.arc, len(self.core.open)
         share, flow = (np.bincount(arc, each, count).clip(0) for each in self._mean_use.T)
         return Usage(np.minimum(share, 1.0), flow * self._demand_unit)
 
     def quota_price(self) -> float:
         """The multiplier of the allowance, for a unit of demand."""
-        price = self.flows.piece[self._is_quota, steps.PRICE].sum()
-        return float(price) * self._money_unit / self._demand_unit
+        price = self.flows.piece[self.is_quota, steps.PRICE].sum()
+        return float(price) * self.level_unit
 
 
 def usual_prices(core: Core, flow: float) -> Floats:
@@ -306,21 +272,3 @@ def _add_responses(flows: Flows, by_kind: Table, response: Table) -> None:
                 each = flows.step[link] * by_kind[flows.kind[row], lane]
                 response[flows.tail[row], lane] += each
                 response[flows.head[row], lane] += each
-
-
-@kernel
-def _copy_flows(old: Flows, new: Flows, place) -> None:
-    for link in range(len(new.step)):
-        for piece in range(new.first_piece[link], new.first_piece[link + 1]):
-            if new.piece[piece, steps.TOP] == 0:
-                continue
-            for row in range(new.first[link], new.first[link + 1]):
-                for lane in range(WIDTH):
-                    if new.weight[new.kind[row], lane] > 0 and place[row, lane] >= 0:
-                        source = (
-                            old.offset[piece]
-                            + place[row, lane] // WIDTH
-                            - np.int64(old.first[link])
-                        )
-                        target = new.offset[piece] + np.int64(row) - np.int64(new.first[link])
-                        new.value[target, lane] = old.value[source, place[row, lane] % WIDTH]

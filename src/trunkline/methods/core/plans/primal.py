@@ -9,13 +9,14 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import Paths
 from trunkline.methods.core.plans.facilities import exchange_facilities, facilities_of
 from trunkline.methods.core.plans.pruning import private_arcs, pruned
+from trunkline.methods.core.plans.quota import Quota
 from trunkline.methods.core.plans.tree import arc_tariffs, core_tree, priced
 from trunkline.methods.sites.plans.anneal import anneal
 from trunkline.methods.sites.plans.crossover import adopt
 from trunkline.methods.sites.plans.tree import Tree, used_arcs
 from trunkline.routing.core.evaluate import CoreRouting, paths_to_root
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import ALLOWANCE, OPENS, RENT, SETUP, UNIT
+from trunkline.routing.core.tariffs import OPENS, RENT
 
 
 def P(k, d):
@@ -26,24 +27,24 @@ _HEATS = tuple(
     P("HEAT", 1) * h for h in (0.01, 0.02, 0.05, 0.1)
 )  # as shares of a cut's cost: no one heat suits all plans
 _TRUNKS = (4, 12, 40)  # in sites: the flow that a new branch may hope to gather
-_SOFT = 0.2  # the share by which overdrawing an allowance costs more than leaving it unused saves
 
 
 class Primal:
     """Donors are made from the plan as it stands, so several threads may make them at once.
 
     Each is annealed until `work` nodes are searched. With `one_source`, it opens exactly one.
+    Donors, and the leading plan that absorbs them, may overdraw an allowance. `routing` does not.
     """
 
     def __init__(self, core: Core, one_source: bool, clock: Clock) -> None:
         self.core, self._one_source, self._clock = core, one_source, clock
         self._tariffs, self._private = arc_tariffs(core), private_arcs(core)
         self._openings = indices(core.open & (self._tariffs[:, OPENS] > 0))
-        self._quota = indices(self._tariffs[:, ALLOWANCE] > 0)
         self._facilities = facilities_of(core)[: 0 if one_source else None]
         self._site_flow = float(core.demand.sum() / np.count_nonzero(core.demand))
         paths = self._serving_all(self._lengths(_TRUNKS[1]), np.ones(len(core.open)))
-        self.routing, self.price = pruned(core, paths, self._private)
+        self.routing, price = pruned(core, paths, self._private)
+        self.quota, self._leading = Quota(core, price), self.routing
 
     @property
     def has_choices(self) -> bool:
@@ -54,13 +55,17 @@ class Primal:
         length, used = self._lengths(_TRUNKS[0]), self.routing.flow[self.core.graph.link] > 0
         return self._serving_all(np.where(used, 0.1, 1.0) * length, used), length
 
+    def reprice(self) -> None:
+        """Guess the price of the allowance again, from the plan extended to all sites."""
+        self.quota.price = pruned(self.core, self.ways_of_all()[0], self._private)[1]
+
     def annealed(self, work: int, seed: int) -> CoreRouting:
-        return self.polished(self.routing, work, seed)
+        return self.polished(self._leading, work, seed)
 
     def regrown(self, work: int, seed: int) -> CoreRouting:
         """Open, close or swap a source, reach out to all sites, and keep the groups that pay."""
         core, random = self.core, np.random.default_rng(seed)
-        in_use = self.routing.flow[core.graph.link] > 0
+        in_use = self._leading.flow[core.graph.link] > 0
         length = self._lengths(random.choice(_TRUNKS)) * random.uniform(1, 1.3, len(in_use))
         length[in_use] *= random.uniform(0.1, 0.6)
         chosen = in_use[self._openings]
@@ -72,7 +77,7 @@ class Primal:
         if len(self._private) > 0:
             tree = self._tree(paths, seed)
             tree.tariffs[self._private, RENT] *= 2.0
-            tree.rent[self._private] = 2 * self.price * (core.graph.head[self._private] != 0)
+            tree.rent[self._private] = self.quota.price * (core.graph.head[self._private] != 0)
             anneal(core, tree, work // 2, _HEATS[0], seed, self._clock)
             used = priced(core, tree).flow[core.graph.link] > 0
             paths = self._serving_all(np.where(used, 0.0, length), used)
@@ -86,18 +91,18 @@ class Primal:
         return self.polished(pruned(self.core, paths, self._private)[0], work, seed)
 
     def from_shares(self, shares: Floats, work: int, seed: int) -> CoreRouting:
-        """Start with each node on the arc that the LP uses most, give or take some noise."""
+        """Start from the shortest paths, with each arc the shorter the more the LP uses it."""
         core, random = self.core, np.random.default_rng(seed)
-        score = shares * (1 + random.uniform(0, 2) ** 2 * random.random(len(shares)))
+        score = shares * (1 + random.random() ** 2 * random.random(len(shares)))
         score[self._private] *= random.uniform(0.2, 1.0)
-        best = np.zeros(len(core.demand))
+        best = np.full(len(core.demand), 1e-9)
         np.maximum.at(best, core.start, score)
-        length = self._lengths(_TRUNKS[0]) * (1.01 - shares)
-        length = best[core.start] - score + 0.01 * length / max(length[core.open].sum(), 1e-300)
-        if len(self._quota) > 0:  # pruning must have more to choose from than the coverage needs
-            length[self._private] += 2 * (
-                score[self._private] < 0.5 * best[core.start[self._private]]
-            )
+        used = np.minimum(score / np.maximum(best[core.start], random.uniform(0.2, 0.8)), 1.0)
+        length = self._lengths(_TRUNKS[0]) * (1.001 - used)
+        # A site's own arcs lead to different places, so their lengths say little: it takes its
+        # best. So does a node at which the LP has nearly made up its mind.
+        is_sure = core.is_entry | (best > random.uniform(0.5, 1.2))
+        length += (length.sum() + 1.0) * (is_sure[core.start] & (score < best[core.start]))
         paths = paths_to_root(core, self._through_one_gate(length, score))
         return self.polished(pruned(core, paths, self._private)[0], work, seed)
 
@@ -114,18 +119,24 @@ class Primal:
         anneal(self.core, tree, work, heat, seed, self._clock)
         if not self._clock.expired:
             adopt(tree, first)
-        return min(self._settled(tree, work // 4, seed), start, key=lambda each: each.cost)
+        return min(priced(self.core, tree), start, key=self.quota.merit)
 
-    def absorb(self, donor: CoreRouting) -> None:
-        """Make the plan at least as cheap as the donor, with the best parts of both."""
-        better, worse = sorted((self.routing, donor), key=lambda routing: routing.cost)
-        self.routing = better
-        if self._clock.expired or worse.cost == np.inf:
-            return
-        tree = self._tree(better.paths, 0)
-        if adopt(tree, used_arcs(self._tree(worse.paths, 0))) < -1e-12 * better.cost:
-            merged = self._settled(tree, 2 * len(self.core.tail), 0)
-            self.routing = min(better, merged, key=lambda each: each.cost)
+    def absorb(self, donors: list[CoreRouting], seed: int) -> None:
+        """Make the plan at least as cheap as each donor, with the best parts of all."""
+        before, merit = self._leading, self.quota.merit
+        for donor in donors:
+            self._leading, worse = sorted((self._leading, donor), key=merit)
+            if merit(worse) < np.inf and not self._clock.expired:
+                tree = self._tree(self._leading.paths, 0)
+                if adopt(tree, used_arcs(self._tree(worse.paths, 0))) < 0:
+                    self._leading = min(self._leading, priced(self.core, tree), key=merit)
+        plans = [self.routing, self._leading, *donors]
+        if self.quota and merit(self._leading) < merit(before) - 1e-9 * self.routing.cost:
+            tree = self._tree(self._leading.paths, seed)
+            self.quota.enforce(tree, 2 * len(self.core.tail), seed, self._clock)
+            plans.append(priced(self.core, tree))
+        self.routing = min(plans, key=lambda plan: plan.cost)
+        self._leading = min(self._leading, self.routing, key=merit)
 
     def _lengths(self, sites: float) -> Floats:
         """What the flow of so many sites would cost on each arc, for each of them."""
@@ -146,25 +157,7 @@ class Primal:
         return length
 
     def _tree(self, paths: Paths, seed: int) -> Tree:
-        """An allowance becomes a price on its use, which is a little higher beyond it."""
-        tariffs = self._tariffs.copy() if len(self._private) else self._tariffs
+        tariffs = self._tariffs.copy() if len(self._private) or self.quota else self._tariffs
         tree = core_tree(self.core, paths, tariffs, self._site_flow * _TRUNKS[seed % len(_TRUNKS)])
-        tariffs[self._quota, SETUP], tariffs[self._quota, UNIT] = 0.0, 2 * _SOFT * self._usual_price
-        tree.rent[self._quota] = (1 - _SOFT) * self.price
+        self.quota.soften(tree)
         return tree
-
-    @property
-    def _usual_price(self) -> float:
-        return self.price or min(self.routing.cost, 1e30) / self.core.demand.sum() + 1e-30
-
-    def _settled(self, tree: Tree, work: int, seed: int) -> CoreRouting:
-        """Price the tree. First raise the price of overdrawing until it stops, and use the rest."""
-        for arc in self._quota.tolist():
-            node, allowance = self.core.start[arc], tree.tariffs[arc, ALLOWANCE]
-            for attempt in range(8):
-                if tree.load[node] > allowance:
-                    tree.tariffs[arc, UNIT] *= 2 + attempt**2
-                    anneal(self.core, tree, work, 0.0, seed + attempt, self._clock)
-            tree.rent[arc], tree.tariffs[arc, SETUP] = 0.0, self._usual_price * 1e3 * allowance
-            anneal(self.core, tree, work, 0.0, seed, self._clock)
-        return priced(self.core, tree)

@@ -152,8 +152,13 @@ class Search:
         core, means = primal.core, self._means
         polish = _POLISH * len(core.tail)
         self._merge(primal, [primal.annealed(polish, self._seed())], 0.0)
+        for _ in range(2 * bool(primal.quota)):  # a better tree says better what coverage costs
+            primal.reprice()
+            self._merge(primal, [primal.annealed(polish, self._seed())], 0.0)
         dual, donor = means.workers.both(
-            partial(Dual, core, *primal.ways_of_all(), primal.price, self._clock, means.workers),
+            partial(
+                Dual, core, *primal.ways_of_all(), primal.quota.price, self._clock, means.workers
+            ),
             partial(primal.annealed, polish, self._seed()),
         )
         dual.quiet = means.nested
@@ -201,7 +206,7 @@ class Search:
         self._merge(primal, donors + (found or []), (branching or dual).bound)
         if not self._stopped and (usage := (branching or dual).usage) and dual.lagrangian:
             if branching is None and (price := dual.lagrangian.quota_price()) > 0:
-                primal.price = price
+                primal.quota.price = price
             count, polish = 1 + (links > _NEIGHBOURHOOD_LINKS), min(nodes, _POLISH * links)
             make = partial(primal.from_shares, usage.share, polish)
             self._merge(
@@ -240,14 +245,15 @@ class Search:
         return incumbent, Search(part, incumbent, means).run(tree if cost == math.inf else None)
 
     def _merge(self, primal: Primal, donors: list[CoreRouting], bound: float) -> None:
-        for donor in donors:
-            self._pool.append(arcs_of(primal.core, donor))
-            primal.absorb(donor)
+        self._pool.extend(arcs_of(primal.core, donor) for donor in donors)
+        primal.absorb(donors, self._seed())
         if P("V", 0) > 1 and not self._means.nested:
             print(
                 "      ",
-                *(f"{d.cost + self._reduction.offset:.1f}" for d in donors),
+                *(f"{primal.quota.merit(d) + self._reduction.offset:.1f}" for d in donors),
                 "->",
+                primal.quota.price,
+                primal.quota.merit(primal._leading) + self._reduction.offset,
                 primal.routing.cost + self._reduction.offset,
             )
         reduction, routing = self._reduction, primal.routing

@@ -1,0 +1,70 @@
+"""First iterates for the LP: those of a dual ascent, or those of smaller regions."""
+
+import numpy as np
+
+from trunkline.base.arrays import NONE, Longs
+from trunkline.base.kernels.jit import kernel
+from trunkline.base.kernels.lanes import WIDTH
+from trunkline.methods.core.bounds.ascent import Moats
+from trunkline.methods.core.bounds.commodities import Groups
+from trunkline.methods.core.bounds.lagrangian import Lagrangian
+from trunkline.methods.core.bounds.steps import PRICE, PRICE_AHEAD, SIGN, TOLL_STEP, TOP, Flows
+from trunkline.methods.core.bounds.tables import position, standing_for
+
+
+def start_levels(lp: Lagrangian, moats: Moats, price: float) -> None:
+    """`price` is that of a unit of the allowance."""
+    place, level = lp.groups.site_place[moats.site], lp.levels.value
+    keys = 2 * moats.node.astype(np.int64) * len(lp.groups.place) + place // WIDTH
+    row = position(lp.layout.node_keys, keys)
+    level[row[row != NONE], place[row != NONE] % WIDTH] = moats.level[row != NONE] / lp.level_unit
+    lp.flows.piece[lp.is_quota, PRICE : PRICE_AHEAD + 1] = price / lp.level_unit
+    for node in lp.flows.start[lp.is_quota]:
+        level[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = price / lp.level_unit
+    _look_ahead(lp)
+
+
+def inherit(lp: Lagrangian, older: Lagrangian) -> None:
+    """A new row starts from the larger commodity that stood for it."""
+    groups, old, new = lp.groups, older.layout, lp.layout
+    index, group = np.divmod(new.node_keys, len(groups.place))
+    place = _places(groups, old.node_keys, index // 2 * 2, group)
+    lp.levels.value[:] = np.where(place >= 0, older.levels.value.reshape(-1)[place], 0)
+    lp.levels.toll[:, :TOLL_STEP] = older.levels.toll[:, :TOLL_STEP]
+    _look_ahead(lp)
+    lp.flows.piece[:] = older.flows.piece
+    place = _places(groups, old.link_keys, *np.divmod(new.link_keys, len(groups.place)))
+    _copy_flows(older.flows, lp.flows, place)
+    lp.set_masses(older.mass)
+
+
+def _places(groups: Groups, keys: Longs, item: Longs, group: Longs) -> Longs:
+    """By row and lane, in a table with these `keys`. Negative where there is none."""
+    count = len(groups.place)
+    row = position(keys, item * count + group).astype(np.int64)
+    place, absent = WIDTH * row[:, None] + np.arange(WIDTH), row == NONE
+    above = standing_for(groups, keys, item[absent], group[absent])
+    row = position(keys, item[absent] * count + above // WIDTH).astype(np.int64)
+    place[absent] = (WIDTH * row + above % WIDTH)[:, None]
+    return place
+
+
+@kernel
+def _copy_flows(old: Flows, new: Flows, place: Longs) -> None:
+    for link in range(len(new.step)):
+        old_first, first = np.int64(old.first[link]), np.int64(new.first[link])
+        for piece in range(new.first_piece[link], new.first_piece[link + 1]):
+            for row in range(first, new.first[link + 1] if new.piece[piece, TOP] else first):
+                for lane in range(WIDTH):
+                    if new.weight[new.kind[row], lane] > 0 and place[row, lane] >= 0:
+                        old_row, old_lane = divmod(place[row, lane], WIDTH)
+                        flow = old.value[old.offset[piece] + old_row - old_first, old_lane]
+                        new.value[new.offset[piece] + row - first, lane] = flow
+                        new.relaxed[row, lane] += new.piece[piece, SIGN] * flow
+
+
+def _look_ahead(lp: Lagrangian) -> None:
+    level, original = lp.levels.value, lp.layout.original
+    level[: lp.layout.node_first[2]] = 0
+    lp.levels.ahead[:] = level
+    lp.levels.ahead[original != NONE] = level.reshape(-1)[original[original != NONE], None]
