@@ -87,7 +87,7 @@ class Lagrangian:
             *(new_table(len(layout.kind)), new_table(len(layout.kind))),
             *(first_piece.astype(np.uint32), piece, start.astype(np.uint32)),
             *(offset, new_table(offset[-1])),
-            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P("MU", 0.3), P("LOC", 1)], np.float32),
+            np.array([P("OR", 1.8), P("SM", 1), P("IT", 4), P("MU", 0.001), P("NI", 12)], np.float32),
         )
 
     def _new_levels(self) -> Levels:
@@ -123,7 +123,7 @@ class Lagrangian:
         usual = np.exp(np.log(mass.reshape(-1)[self.groups.site_place]).mean())
         flows.piece[:, steps.MASS] = np.where(
             self.is_quota,
-            1e20,
+            1e8,
             P("SM", 2) * usual * np.maximum(1, abs(flows.piece[:, steps.LIMIT])) ** P("MP", 0),
         )
         around = np.bincount(core.start, flows.step[core.graph.link] * core.open, len(core.demand))

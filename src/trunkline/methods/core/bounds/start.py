@@ -8,7 +8,7 @@ from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Moats
 from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.lagrangian import Lagrangian
-from trunkline.methods.core.bounds.steps import PRICE, PRICE_AHEAD, SIGN, TOLL_STEP, TOP, Flows
+from trunkline.methods.core.bounds.steps import PRICE, SIGN, TOLL_STEP, TOP, Flows
 from trunkline.methods.core.bounds.tables import position, standing_for
 
 
@@ -18,7 +18,7 @@ def start_levels(lp: Lagrangian, moats: Moats, price: float) -> None:
     keys = 2 * moats.node.astype(np.int64) * len(lp.groups.place) + place // WIDTH
     row = position(lp.layout.node_keys, keys)
     level[row[row != NONE], place[row != NONE] % WIDTH] = moats.level[row != NONE] / lp.level_unit
-    lp.flows.piece[lp.is_quota, PRICE : PRICE_AHEAD + 1] = price / lp.level_unit
+    lp.flows.piece[lp.is_quota, PRICE] = price / lp.level_unit
     for node in lp.flows.start[lp.is_quota]:
         level[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = price / lp.level_unit
     _look_ahead(lp)

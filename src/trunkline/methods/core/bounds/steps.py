@@ -26,7 +26,7 @@ from trunkline.base.kernels.lanes import (
 )
 from trunkline.methods.settings import FLOOR
 
-SIGN, FIXED, RATE, LIMIT, MASS, SHARE, PRICE, PRICE_AHEAD, TOP, LOAD = range(10)
+SIGN, FIXED, RATE, LIMIT, MASS, SHARE, PRICE, TOP, LOAD = range(9)
 TOLL, TOLL_AHEAD, TOLL_STEP, LEAST_TOLL = range(4)
 
 
@@ -64,6 +64,11 @@ class Levels(NamedTuple):
     toll: Table  # by node, from `TOLL` to `LEAST_TOLL`: the price of leaving it
 
 
+class _Rows(NamedTuple):
+    first: int
+    end: int
+
+
 class Scratch(NamedTuple):
     """Room for the rows of one link or node."""
 
@@ -76,121 +81,117 @@ class Scratch(NamedTuple):
 def move_flows(
     flows: Flows, levels: Levels, scratch: Scratch, turn: int, first_link: int, end_link: int
 ) -> None:
-    zero, piece = spread(0.0), flows.piece
+    piece, beyond = flows.piece, spread(flows.tune[0] - 1)
     for link in range(max(first_link, 0), end_link):
-        start = np.int64(flows.first[link])
-        count, step = int(np.int64(flows.first[link + 1]) - start), flows.step[link]
-        for k in range(count):
-            fall = load(levels.ahead, flows.tail[start + k])
-            fall = fall - load(levels.ahead, flows.head[start + k])
-            fall = fall * load(flows.pace, flows.kind[start + k]) * spread(step)
-            store(scratch.fall, k, fall + load(flows.overshoot, start + k))
-            store(scratch.summed, k, zero)
+        rows, step = _Rows(flows.first[link], flows.first[link + 1]), flows.step[link]
+        for row in range(rows.first, rows.end):
+            fall = load(levels.ahead, flows.tail[row]) - load(levels.ahead, flows.head[row])
+            fall = fall * load(flows.pace, flows.kind[row]) * spread(step)
+            store(scratch.fall, row - rows.first, fall + load(flows.overshoot, row))
+            store(scratch.summed, row - rows.first, spread(0.0))
+        skips_idle = (turn + link) % int(flows.tune[2]) != 0
         for each in range(flows.first_piece[link], flows.first_piece[link + 1]):
             is_idle = piece[each, TOP] == 0 and piece[each, SHARE] == 0
-            if is_idle and piece[each, LIMIT] != 0 and (turn + link) % int(flows.tune[2]):
+            if is_idle and (piece[each, FIXED] == np.inf or (skips_idle and piece[each, LIMIT])):
                 continue
-            if is_idle and piece[each, FIXED] == np.inf:
-                continue
-            budget = piece[each, FIXED] + levels.toll[flows.start[each], TOLL_AHEAD]
-            budget = step * (budget - piece[each, PRICE_AHEAD] * abs(piece[each, LIMIT]))
-            if is_idle and _pressure(flows, each, start, count, step, scratch) <= budget:
-                continue
-            _move_piece(flows, each, start, count, step, budget, scratch)
-        for k in range(count):
-            new = load(scratch.summed, k)
-            overshoot = spread(flows.tune[0] - 1) * (new - load(flows.relaxed, start + k)) + spread(
-                FLOOR
-            )
-            store(flows.overshoot, start + k, overshoot)
-            store(flows.relaxed, start + k, new + overshoot)
-            store(
-                flows.net, start + k, (new + overshoot) * load(flows.weight, flows.kind[start + k])
-            )
+            budget = step * (piece[each, FIXED] + levels.toll[flows.start[each], TOLL_AHEAD])
+            if not is_idle or _offer(flows, each, rows, step, scratch) > budget:
+                _move_piece(flows, each, rows, step, budget, scratch)
+        for row in range(rows.first, rows.end):
+            new = load(scratch.summed, row - rows.first)
+            overshoot = beyond * (new - load(flows.relaxed, row)) + spread(FLOOR)
+            store(flows.overshoot, row, overshoot)
+            store(flows.relaxed, row, new + overshoot)
+            store(flows.net, row, (new + overshoot) * load(flows.weight, flows.kind[row]))
 
 
 @inlined
-def _pressure(
-    flows: Flows, each: int, start: int, count: int, step: float, scratch: Scratch
-) -> float:
+def _offer(flows: Flows, each: int, rows: _Rows, step: float, scratch: Scratch) -> float:
     """What the commodities would pay for an idle piece."""
-    zero, sign = spread(0.0), spread(flows.piece[each, SIGN])
-    rate, offered = spread(step * (flows.piece[each, RATE] + flows.piece[each, PRICE_AHEAD])), zero
-    for k in range(count):
-        kind = flows.kind[start + k]
-        trial = sign * load(scratch.fall, k) - rate * load(flows.pace, kind)
+    piece, zero = flows.piece, spread(0.0)
+    sign, rate = spread(piece[each, SIGN]), spread(step * (piece[each, RATE] + piece[each, PRICE]))
+    offered = zero
+    for row in range(rows.first, rows.end):
+        kind = flows.kind[row]
+        trial = sign * load(scratch.fall, row - rows.first) - rate * load(flows.pace, kind)
         offered = offered + load(flows.mass, kind) * larger(trial, zero)
-    return total(offered)  # type: ignore[no-any-return]
+    return total(offered) + step * piece[each, PRICE] * abs(piece[each, LIMIT])  # type: ignore[no-any-return]
 
 
 @inlined
 def _move_piece(
-    flows: Flows, each: int, start: int, count: int, step: float, budget: float, scratch: Scratch
+    flows: Flows, each: int, rows: _Rows, step: float, budget: float, scratch: Scratch
 ) -> None:
     """Later pieces of the link see only the fall that this one leaves (Gauss and Seidel)."""
-    piece, offset, zero = flows.piece, flows.offset[each], spread(0.0)
-    sign = spread(piece[each, SIGN])
-    rate = spread(step * (piece[each, RATE] + piece[each, PRICE_AHEAD]))
-    for k in range(count):
-        push = sign * load(scratch.fall, k) - rate * load(flows.pace, flows.kind[start + k])
-        store(scratch.trial, k, load(flows.value, offset + k) + push)
-    share, mass = _settle_share(
-        flows, start, count, piece[each, SHARE], budget, scratch.trial, piece[each, MASS]
-    )
-    most, top, carried, yielding = spread(share), zero, zero, zero
-    for k in range(count):
-        kind, old = flows.kind[start + k], load(flows.value, offset + k)
+    piece, zero = flows.piece, spread(0.0)
+    offset, sign = flows.offset[each] - np.int64(rows.first), spread(piece[each, SIGN])
+    limit, price, share = piece[each, LIMIT], piece[each, PRICE], piece[each, SHARE]
+    low, high = np.float32(-np.inf), np.float32(np.inf)
+    for attempt in range(int(flows.tune[4])):
+        rate = spread(step * (piece[each, RATE] + price))
+        for row in range(rows.first, rows.end):
+            push = sign * load(scratch.fall, row - rows.first) - rate * load(flows.pace, flows.kind[row])
+            store(scratch.trial, row - rows.first, load(flows.value, offset + row) + push)
+        left = budget - step * price * abs(limit) + piece[each, MASS] * (0 - piece[each, SHARE])
+        share, mass = _settle_share(flows, rows, share, left, piece[each, MASS], scratch.trial)
+        if limit == 0 or budget == np.inf or (share == 0 and attempt > 0):
+            break
+        overload, response = _overload(flows, rows, abs(limit), share, mass, scratch.trial)
+        if abs(overload) <= flows.tune[3] * abs(limit) * share or (price == 0 and overload * limit < 0):
+            break
+        low, high = (price, high) if overload > 0 else (low, price)
+        price += overload / (step * response)
+        if not low < price < high:
+            price = (low + high) / np.float32(2)
+        price = max(price, np.float32(0)) if limit > 0 else min(price, np.float32(0))
+    most, top, carried = spread(share), zero, zero
+    for row in range(rows.first, rows.end):
+        k, old = row - rows.first, load(flows.value, offset + row)
         new = smaller(larger(load(scratch.trial, k), zero), most)
-        demand = new * load(flows.weight, kind)
-        store(flows.value, offset + k, new)
+        store(flows.value, offset + row, new)
         store(scratch.fall, k, load(scratch.fall, k) - sign * (new - old))
         store(scratch.summed, k, load(scratch.summed, k) + sign * new)
-        top, carried = larger(top, new), carried + demand
-        yielding = yielding + exceeds(new, zero) * load(flows.weight, kind) * load(flows.pace, kind)
-    piece[each, SHARE], piece[each, TOP], piece[each, LOAD] = share, largest(top), total(carried)
-    if piece[each, LIMIT] != 0:
-        _move_price(
-            flows,
-            piece,
-            each,
-            step
-            * (
-                total(yielding)
-                + piece[each, LIMIT] ** 2 / (mass if flows.tune[4] else piece[each, MASS])
-            ),
-        )
+        top, carried = larger(top, new), carried + new * load(flows.weight, flows.kind[row])
+    piece[each, SHARE], piece[each, PRICE] = share, price
+    piece[each, TOP], piece[each, LOAD] = largest(top), total(carried)
 
 
 @inlined
 def _settle_share(
-    flows: Flows, start: int, count: int, last: float, budget: float, trial: Table, own
+    flows: Flows, rows: _Rows, share: float, budget: float, own: float, trial: Table
 ) -> tuple[float, float]:
     """The share above which the trial flows pay the budget, by Newton's method, and their mass."""
-    zero = spread(0.0)
-    share, mass = max(np.float32(last), np.float32(0)), own
+    zero, mass = spread(0.0), own
     if budget == np.inf:
         return np.float32(0), own  # type: ignore[return-value]
     for _ in range(12):
         above, masses = zero, zero
-        for k in range(count):
-            excess, each = load(trial, k) - spread(share), load(flows.mass, flows.kind[start + k])
-            above = above + each * larger(excess, zero)
-            masses = masses + each * exceeds(excess, zero)
+        for row in range(rows.first, rows.end):
+            excess = load(trial, row - rows.first) - spread(share)
+            above = above + load(flows.mass, flows.kind[row]) * larger(excess, zero)
+            masses = masses + load(flows.mass, flows.kind[row]) * exceeds(excess, zero)
         before, mass = share, total(masses) + own
-        share = max(share + (total(above) - budget - own * (share - last)) / mass, np.float32(0))
-        if abs(share - before) * mass <= np.float32(0.01) * abs(budget) + np.float32(1e-6):
+        share = max(share + (total(above) - budget - own * share) / mass, np.float32(0))
+        if abs(share - before) <= np.float32(1e-4):
             break
-    return share, mass  # type: ignore[return-value]  # widening them would cost time
+    return share, mass
 
 
 @inlined
-def _move_price(flows, piece: Table, each: int, response: float) -> None:
-    """`response` is the most by which a unit of price can change the overload."""
-    limit, old = piece[each, LIMIT], piece[each, PRICE]
-    new = old + flows.tune[3] * (piece[each, LOAD] - abs(limit) * piece[each, SHARE]) / response
-    change = (max(new, 0.0) if limit > 0 else min(new, 0.0)) - old
-    piece[each, PRICE_AHEAD] = old + 2 * change
-    piece[each, PRICE] = old + change
+def _overload(
+    flows: Flows, rows: _Rows, limit: float, share: float, mass: float, trial: Table
+) -> tuple[float, float]:
+    """The load beyond the limit, and how fast that falls as its price rises."""
+    zero, most = spread(0.0), spread(share)
+    carried, full, yielding, stiffest = zero, zero, zero, zero
+    for row in range(rows.first, rows.end):
+        flow, weight = load(trial, row - rows.first), load(flows.weight, flows.kind[row])
+        is_full, response = exceeds(flow, most), weight * load(flows.pace, flows.kind[row])
+        carried = carried + weight * smaller(larger(flow, zero), most)
+        full, yielding = full + weight * is_full, yielding + response * (exceeds(flow, zero) - is_full)
+        stiffest = larger(stiffest, response * exceeds(flow, zero))
+    response = total(yielding) + (limit - total(full)) ** 2 / mass
+    return total(carried) - limit * share, max(response, np.float32(0.1) * largest(stiffest)) + np.float32(1e-20)
 
 
 @kernel
