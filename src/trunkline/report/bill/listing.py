@@ -57,7 +57,9 @@ class Listing(NamedTuple):
 
     def texts(self, currency: str = "") -> list[list[str]]:
         """The rows, and any total of several. All sums of money have the same decimals."""
-        rows = [*self.rows, *filter(None, [len(self.rows) > 1 and self.totals()])]
+        rows = list(self.rows)
+        if len(rows) > 1 and (totals := self.totals()):
+            rows.append(totals)
         sums = [
             cell
             for row in rows

@@ -140,5 +140,5 @@ def _places(problem: ProblemData, labels: list[Hashable]) -> dict[Hashable, str]
     if (geography := problem.geography) is None or geography.crs != LON_LAT:
         return {}
     numbers = problem.network.saved_numbers()
-    spots = ((label, *geography.xy[numbers[label]].tolist()) for label in labels)
-    return {label: f"{x:.5f}, {y:.5f}" for label, x, y in spots if not math.isnan(x)}
+    spots = {label: geography.xy[numbers[label]] for label in labels}
+    return {label: f"{x:.5f}, {y:.5f}" for label, (x, y) in spots.items() if not math.isnan(x)}

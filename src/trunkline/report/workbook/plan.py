@@ -58,9 +58,9 @@ def _figures(plan: PlanData, usage: Usage) -> Iterator[list[Cell]]:
     if count:
         yield [f"Mean cost of a served {contents.unit}", plan.cost / count]
     names = "Renting everything", "Buying everything", "Shortest routes"
-    for name, cost in zip(names, contents.baselines, strict=True):
-        if cost is not None:
-            yield [f"{name} would cost", cost]
+    for name, baseline in zip(names, contents.baselines, strict=True):
+        if baseline is not None:
+            yield [f"{name} would cost", baseline]
     if wording.earns(plan):
         yield ["Objective: cost plus revenue forgone", plan.objective]
     if plan.lower_bound is not None and plan.gap is not None:
