@@ -1,6 +1,10 @@
 """Files that other programs wrote. They are not part of the project, and may be absent."""
 
+import gzip
+import warnings
+
 import pandas as pd
+import pyogrio
 import pytest
 
 from drawings import quietly
@@ -41,3 +45,28 @@ def test_a_real_file_gives_a_sound_plan(name, options):
 def test_a_graph_with_neither_weights_nor_all_positions_asks_for_them(name):
     with pytest.raises(InputError, match="Give those in `nodes`"):
         quietly(FORMATS / name, M=30, **NUMBERED)
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [("krems.osm.gz", (15.6098, 48.4109)), ("Helsinki.osm.pbf", (24.944, 60.17))],
+)
+def test_gdals_layer_of_an_extract_has_the_extracts_streets(tmp_path, name, source):
+    path = copy = FORMATS / name
+    if path.suffix == ".gz":
+        (copy := tmp_path / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    with warnings.catch_warnings(action="ignore"):
+        lines = pyogrio.read_dataframe(copy, layer="lines", on_invalid="ignore")
+    own, exported = (
+        metres_by_way(quietly(streets, demands=path, source_at=source, M=5))
+        for streets in (path, lines)
+    )
+    assert exported == pytest.approx({way: own[way] for way in exported}, abs=0.1)
+    assert len(exported) > 0.97 * len(own)  # squares are in another layer
+
+
+def metres_by_way(problem):
+    geography = problem._data.geography
+    streets = ~geography.connector
+    ways = geography.link_columns["osm_id"].astype(int)[geography.link_row[streets]]
+    return pd.Series(geography.length[streets]).groupby(ways).sum().to_dict()
