@@ -18,10 +18,13 @@ from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
 from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_effect, takes
 from trunkline.options.option import checked, picked
-from trunkline.translate.core import translate
+from trunkline.routing.core.evaluate import CoreRouting
+from trunkline.routing.outcome import AnyOutcome, Outcome
+from trunkline.routing.sites.instance import Unrooted, common_ratio
+from trunkline.translate.core import Translation, translate
 from trunkline.translate.designs import starting_tree
 from trunkline.translate.instances import instance_for, starting_links
-from trunkline.translate.plans import designed_plan, plan_of
+from trunkline.translate.plans import designed_plan, plan_of, with_chosen_source
 
 Callback = Callable[[Progress], bool | None]
 Start = Plan | Iterable[int] | None
@@ -104,21 +107,39 @@ def solved(
 def _rent_or_buy_plan(
     problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
 ) -> PlanData:
-    if start is not None:
-        settings = replace(settings, start=starting_links(problem.network, start))
-    outcome = run(options, instance_for(problem, options.method), clock, settings)
+    network = problem.network
+    instance = instance_for(problem, options.method)
+    import os
+
+    # The search for one source after another has a strong bound only with one ratio on all links.
+    if isinstance(instance, Unrooted) and (
+        os.environ.get("CORE") or common_ratio(instance.instance) is None
+    ):
+        outcome: AnyOutcome = with_chosen_source(
+            network, *_run_core(problem, options, start, clock, settings)
+        )
+    else:
+        if start is not None:
+            settings = replace(settings, start=starting_links(network, start))
+        outcome = run(options, instance, clock, settings)
     return plan_of(problem, outcome, options.method, clock, settings.gap)
 
 
 def _core_plan(
     problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
 ) -> PlanData:
+    translation, outcome = _run_core(problem, options, start, clock, settings)
+    return designed_plan(problem, translation, outcome, options.method, clock, settings.gap)
+
+
+def _run_core(
+    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
+) -> tuple[Translation, Outcome[CoreRouting]]:
     assert isinstance(problem.demand, Sites)  # the readers refuse pairs at such prices
     translation = translate(problem.network, problem.demand)
     if start is not None:
         settings = replace(settings, start=starting_tree(problem.network, translation, start))
-    outcome = run_core(options, translation.posed, clock, settings)
-    return designed_plan(problem, translation, outcome, options.method, clock, settings.gap)
+    return translation, run_core(options, translation.posed, clock, settings)
 
 
 def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
@@ -133,8 +154,8 @@ def _fitting_methods(method: str, problem: ProblemData) -> list[str]:
     if problem.format == 2:
         if method not in ("auto", "exact"):
             raise InputError(
-                f"The method {method} is for plain rent-or-buy, so it does not fit a catalogue, dig "
-                "prices or choices. Choose `method` auto or exact."
+                f"The method {method} is for plain rent-or-buy, so it does not fit a catalogue, "
+                "dig prices or choices. Choose `method` auto or exact."
             )
         return ["auto", "exact"]
     if isinstance(demand, Pairs):

@@ -54,7 +54,8 @@ def translate(network: Network, sites: Sites) -> Translation:
     choices = sites.choices or Choices()
     tariffs, sizes = street_tariffs(network, float(sites.weights.sum()))
     revenue = np.full(len(sites.nodes), np.nan) if choices.revenue is None else choices.revenue
-    optional = ~np.isnan(revenue)
+    allowance = sites.weights.sum() - choices.coverage * choices.all_demand * (1 - FITS)
+    optional = ~np.isnan(revenue) & (sites.weights <= allowance)
     build, start = _Builder(network, tariffs), sites.nodes.copy()
     if choices.facilities is None:
         start[optional] = build.nodes(int(optional.sum()))
@@ -65,7 +66,9 @@ def translate(network: Network, sites: Sites) -> Translation:
         start = build.nodes(len(start))
         openings, opened = _add_facilities(build, network, sites, choices.facilities, start)
     private = np.full(len(start), NONE, np.int32)
-    private[optional] = _add_private_ways(build, sites, choices, start, revenue)
+    private[optional] = _add_private_ways(
+        build, start[optional], sites.weights[optional], revenue[optional], allowance
+    )
     nodes, weights, gates, is_flat = start, sites.weights, openings[:0], False
     if sites.any_source and len(start) > 0:
         is_flat = _is_flat(tariffs, sites) and choices.coverage == 0
@@ -95,19 +98,17 @@ def _add_sources(build: _Builder, free: Ints, candidates: Candidates | None) -> 
 
 
 def _add_private_ways(
-    build: _Builder, sites: Sites, choices: Choices, start: Ints, revenue: Floats
+    build: _Builder, start: Ints, weights: Floats, revenue: Floats, allowance: float
 ) -> Ints:
     """An optional site may pay its revenue to go straight to the root.
 
     With coverage these ways meet first, at a link whose allowance is the demand that may be left.
     """
-    optional, goal = ~np.isnan(revenue), np.array([build.root], np.int32)
-    allowance = sites.weights.sum() - choices.coverage * choices.all_demand * (1 - FITS)
-    if choices.coverage > 0 and allowance < sites.weights[optional].sum():
+    goal = np.array([build.root], np.int32)
+    if len(start) > 0 and allowance < weights.sum() * (1 - FITS / 1000):
         goal = build.nodes(1)
-        build.links(goal, build.root, setup=np.inf, allowance=max(allowance, 1e-300))
-    rent = revenue[optional] / sites.weights[optional]
-    return build.links(start[optional], goal, rent=rent, setup=np.inf)
+        build.links(goal, build.root, setup=np.inf, allowance=allowance)
+    return build.links(start, goal, rent=revenue / weights, setup=np.inf)
 
 
 def _add_facilities(

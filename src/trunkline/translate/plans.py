@@ -17,7 +17,7 @@ from trunkline.model.problem import ProblemData
 from trunkline.routing.core.evaluate import CoreRouting
 from trunkline.routing.outcome import AnyOutcome, Outcome
 from trunkline.routing.pairs.evaluate import PairRouting
-from trunkline.routing.sites.evaluate import Routing
+from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.translate.baselines import baselines_of
 from trunkline.translate.core import Translation
 from trunkline.translate.designs import design_of
@@ -88,6 +88,18 @@ def designed_plan(
         skipped=tuple(_labelled(problem.network, sites.skipped)),
         **fields,
     )
+
+
+def with_chosen_source(
+    network: Network, translation: Translation, outcome: Outcome[CoreRouting]
+) -> Outcome[Routing]:
+    """What the core problem found for rent-or-buy with any source, as that problem's outcome."""
+    flow, bound = outcome.routing.flow, outcome.lower_bound or 0.0
+    source = int(translation.opened[flow[translation.openings].argmax()])
+    instance = instance_of(with_source(network, translation.sites, source))
+    routing = evaluate(instance, purchases(instance, flow[: len(network.tail)] > 0))
+    is_proved = bound == outcome.routing.cost and math.isclose(bound, routing.cost, rel_tol=1e-9)
+    return Outcome(routing, routing.cost if is_proved else bound, None, {"source": source})
 
 
 def _lower_bound(bound: float | None, cost: float) -> float | None:

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 WIDTH = 8
 Table = NDArray[np.float32]
 Lanes = Any
+Single = Any  # one such number, which the type checker would take for a double
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)

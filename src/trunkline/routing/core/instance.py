@@ -31,6 +31,11 @@ class Core(NamedTuple):
         return (self.graph.first[:-1] + count).astype(np.int32)
 
     @property
+    def is_closed(self) -> Bools:
+        """Of each link."""
+        return ~(self.ways[:, 0] | self.ways[:, 1])
+
+    @property
     def is_entry(self) -> Bools:
         """Of each node: whether it is a site that no flow enters, so that its arcs are its own."""
         entry = self.demand > 0
@@ -49,7 +54,7 @@ class Core(NamedTuple):
 
     @property
     def exact_demand(self) -> Floats:
-        """The demands, rounded up to a grid so fine that it changes no cost, where sums are exact."""
+        """The demands, rounded up to a grid on which sums are exact. It is too fine to cost."""
         grid = 2.0 ** (math.frexp(self.demand.sum())[1] - 50)
         return np.ceil(self.demand / grid) * grid
 
@@ -69,7 +74,9 @@ class Core(NamedTuple):
     def with_arcs(self, arcs: Bools) -> "Core":
         """The same links, with only these arcs open. Arcs are numbered anew."""
         ways = self.ways_of(arcs & self.open)
-        return build_core(self.tail, self.head, self.tariffs, ways, *self[5:8])
+        return build_core(
+            self.tail, self.head, self.tariffs, ways, self.sizes, self.demand, self.root
+        )
 
 
 def build_core(

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, Ints, indices
+from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.jit import kernel
 from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.pieces import Pieces
-from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
+from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel, new_prices
 from trunkline.methods.sites.bounds.proof import certify
@@ -46,24 +46,19 @@ class Ascent:
         rent, buy = np.full((2, len(core.open)), np.inf)
         np.minimum.at(rent, arc[is_lease], rate[is_lease])
         np.minimum.at(buy, arc[~is_lease], fixed[~is_lease])
-        buy[rent == 0] = 0.0
-        by_arc = core.graph._replace(link=np.arange(len(rent), dtype=np.int32))
-        never = np.zeros(len(sites), np.bool_)
-        self.model = FlowModel(by_arc, rent, buy, sites, core.demand[sites], never)
+        self.model = _flow_model(core, rent, buy, sites, core.demand[sites])
         self._offset = core.demand @ pieces.potential - price * pieces.limit[is_quota].sum()
-        growth = 1.3 if len(core.tail) < 5_000 else 2.0 if len(core.tail) < 40_000 else 3.0
-        ascent_clock = clock.leaving(0.5 * clock.remaining)
-        prices, arcs = dual_ascent(self.model, new_prices(self.model), ascent_clock, growth)
+        prices, arcs = _ascended(self.model, clock)
         self.proof, self.work = certify(self.model, prices, clock, Workers()), _ARC_WORK * arcs
         self.bound = self.proof.bound + float(self._offset)
 
     @cached_property
     def moats(self) -> Moats:
-        prices = self.proof.prices
-        room = int(np.minimum(prices.size, len(self.model.graph.first)).sum()) + 1
-        moats = Moats(*np.empty((2, room), np.int32), np.empty(room))
-        count = _list_moats(self.model, prices, new_moat(self.model), moats)
-        return Moats._make(each[:count] for each in moats)
+        return _moats(self.model, self.proof.prices)
+
+    @property
+    def paid_arcs(self) -> Bools:
+        return self.proof.slack <= 1e-9 * np.minimum(self.model.buy, 1e300)
 
     @property
     def reduced_costs(self) -> Floats:
@@ -74,6 +69,46 @@ class Ascent:
         """Those in no plan that costs `cutoff` or less, by a search from each site."""
         room = cutoff * (1 + 1e-11) - self._offset
         return reduced_cost_test(self.model, self.proof, float(room), clock)
+
+
+def trunk_moats(core: Core, pieces: Pieces, nodes: Ints, weights: Floats, clock: Clock) -> Moats:
+    """A second ascent, for groups of sites at these nodes, on what a larger size adds and saves.
+
+    It proves nothing, but it starts the LP with the far-reaching prices that take longest to grow.
+    """
+    built = indices((pieces.fixed > 0) & (pieces.limit == 0))
+    built = built[np.lexsort((pieces.fixed[built], pieces.arc[built]))]
+    arc, fixed, rate = pieces.arc[built], pieces.fixed[built], pieces.rate[built]
+    is_first = np.diff(arc, prepend=NONE) != 0
+    first, members = indices(is_first[:-1] & ~is_first[1:]), indices(nodes != core.root)
+    if len(first) == 0 or not core.concave:
+        return Moats(members[:0], members[:0], np.empty(0))
+    rent, buy = np.full((2, len(core.open)), np.inf)
+    rent[pieces.arc] = buy[pieces.arc] = 0.0
+    rent[arc[first]] = np.maximum(rate[first] - pieces.least_rate[arc[first]], 0.0)
+    buy[arc[first]] = fixed[first + 1] - fixed[first]
+    model = _flow_model(core, rent, buy, nodes[members], weights[members])
+    moats = _moats(model, _ascended(model, clock)[0])
+    return moats._replace(site=members[moats.site])
+
+
+def _flow_model(core: Core, rent: Floats, buy: Floats, nodes: Ints, weights: Floats) -> FlowModel:
+    by_arc = core.graph._replace(link=np.arange(len(rent), dtype=np.int32))
+    buy = np.where(rent == 0, 0.0, buy)
+    return FlowModel(by_arc, rent, buy, nodes, weights, np.zeros(len(nodes), np.bool_))
+
+
+def _ascended(model: FlowModel, clock: Clock) -> tuple[Duals, int]:
+    ascent_clock, growth = clock.leaving(0.5 * clock.remaining), moat_growth(len(model.buy) // 2)
+    return dual_ascent(model, new_prices(model), ascent_clock, growth)
+
+
+def _moats(model: FlowModel, prices: Duals) -> Moats:
+    room = int(np.minimum(prices.size, len(model.graph.first)).sum())
+    site, node = np.empty((2, room), np.int32)
+    moats = Moats(site, node, np.empty(room))
+    count = _list_moats(model, prices, new_moat(model), moats)
+    return Moats._make(each[:count] for each in moats)
 
 
 @kernel

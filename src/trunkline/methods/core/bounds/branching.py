@@ -10,15 +10,16 @@ from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.lanes import Table
 from trunkline.methods.core.bounds.dual import Dual
-from trunkline.methods.core.bounds.lagrangian import P, Usage, usual_prices
+from trunkline.methods.core.bounds.lagrangian import Usage, usual_prices
 from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs
 from trunkline.methods.core.plans import enumeration
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 
-_STEPS = int(P("BS", 60))  # between two proofs of a case, which starts near its optimum
+_STEPS = 60  # between two proofs of a case, which starts near its optimum
 _MOST_PROOFS = 12  # of one case before it is split
-_PROMISING = P("BP", 0.15)  # the share of a case's gap that steps must close to be given more
+_PROMISING = 0.15  # the share of a case's gap that steps must close to be given more
 _CASE_WORK = 1e5  # what Python adds to a proof, in table rows
+_CHOICES_FOR_A_CYCLE = 12  # arcs beyond one for each node: a cycle has one at each of its nodes
 _SAVED_BYTES = 400 << 20  # for iterates to start open cases from; the others start from the root's
 
 
@@ -54,10 +55,6 @@ class Branching:
                 tree = np.zeros(len(self._dual.core.tail), np.bool_)
                 tree[links] = True
                 return [evaluate_core(self._dual.core, tree)]
-        if P("V", 0) and not self._dual.quiet:
-            print(
-                f"   branch {self._clock.elapsed:.2f}s open {len(self._open)} made {next(self._numbers)} gap {cutoff - self.bound:.2f}"
-            )
         return []
 
     def _settle(self, case: _Case, cutoff: float) -> Ints | None:
@@ -74,6 +71,9 @@ class Branching:
             gain, last, bound = proof.bound - last, proof.bound, max(bound, proof.bound)
             if gain < _PROMISING * (cutoff - last) or self._clock.expired:
                 break
+        if self._clock.expired:
+            heapq.heappush(self._open, case._replace(bound=bound))
+            return None
         reduced = arc_costs(dual.core, dual.pieces, np.where(within.allowed, proof.reduced, np.inf))
         finished, links = self._enumerate(reduced, proof, cutoff)
         if not finished:
@@ -86,7 +86,7 @@ class Branching:
     def _enumerate(self, reduced: Floats, proof: Proof, cutoff: float) -> tuple[bool, Ints]:
         core = self._dual.core
         choices = np.isfinite(reduced).sum() - len(np.unique(core.start[np.isfinite(reduced)]))
-        if choices > 12 * enumeration.MOST_CYCLES:
+        if choices > _CHOICES_FOR_A_CYCLE * enumeration.MOST_CYCLES:
             return False, np.empty(0, np.int32)
         retreats = enumeration.MOST_RETREATS // 4
         self._dual.work += 20 * retreats
@@ -101,12 +101,7 @@ class Branching:
         share = np.maximum(usage.share, 1e-6)
         cost = core.costs(core.graph.link, usage.flow / share)
         cost = np.where(np.isfinite(cost), cost, 0.0) + 0.1 * self._price
-        doubt = (
-            np.minimum(share, 1.001 - share)
-            * cost ** P("BC", 1)
-            * (1 + usage.flow / share) ** P("BF", 0)
-        )
-        doubt[~has_rival & (share > 0.99) | ~has_rival & (share < 0.01)] = 0.0
+        doubt = np.minimum(share, 1.001 - share) * cost * (has_rival | (abs(share - 0.5) < 0.49))
         return int(np.argmax(np.where(undecided, doubt, -1.0)))
 
     def _parts(self, within: Restriction, arc: int) -> tuple[Restriction, Restriction]:

@@ -4,7 +4,9 @@ Outside its region a group travels as one commodity, a member of the next larger
 the LP near linear in size, and loses little: from afar, neighbours take the same way.
 """
 
-import os
+import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +17,7 @@ from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
-from trunkline.methods.core.bounds.ascent import Ascent
-
-
-def P(k, d):
-    return float(os.environ.get(k, d))
-
-
+from trunkline.methods.core.bounds.ascent import Moats
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
 
@@ -41,14 +37,15 @@ def form_groups(core: Core, tree: Paths) -> Groups:
     """Members of a group are those whose ways in this `tree` meet soonest."""
     sites = indices(core.demand > 0)
     parent = np.where(tree.arc == NONE, 0, core.graph.head[tree.arc]).astype(np.int32)
-    nodes, weight, places, weights, tiers = sites, core.demand[sites], [], [], [0]
-    meetings = []
+    nodes, weight, tiers = sites, core.demand[sites], [0]
+    places, weights, meetings = list[Ints](), list[Floats](), list[Ints]()
     while len(nodes) > 1 or not places:
         place, following = np.empty((2, len(nodes)), np.int32)
         meeting = np.empty(-(-len(nodes) // WIDTH), np.int32)
         waiting = np.zeros((len(parent), 3), np.int32)
         _gather(tree.order, parent, nodes, waiting, following, place, meeting)
-        weights.append(np.bincount(place, weight, WIDTH * len(meeting)).reshape(-1, WIDTH))
+        weights.append(np.zeros((len(meeting), WIDTH)))
+        weights[-1].flat[place] = weight
         places.append(place + WIDTH * tiers[-1])
         nodes, weight = meeting, weights[-1].sum(axis=1)
         meetings.append(meeting)
@@ -69,7 +66,7 @@ def _gather(
     place: Ints,
     meeting: Ints,
 ) -> None:
-    """Members wait in a list at each node (first, last, count) that moves up until it is full."""
+    """Members wait in a list at each node (first, last, count), which moves up until it is full."""
     for member, node in enumerate(nodes):
         _append(waiting, following, node, member, member, 1)
     groups = 0
@@ -92,50 +89,57 @@ def _append(waiting: Ints, following: Ints, node: int, first: int, last: int, co
     waiting[node, 2] += count
 
 
-class _Ball(NamedTuple):
+class _Balls(NamedTuple):
+    """By group: its `sites`, from `starts`, and the least radius of the ball around them."""
+
+    sites: Ints
+    starts: Longs
+    radius: Floats
+    reach: float
+
+
+class _Room(NamedTuple):
+    open_end: Ints
+    length: Floats
+    sites_at: Floats
     seen_by: Ints
     found: Longs
     heap: Heap
 
 
 def regions_of(
-    core: Core, groups: Groups, tree: Paths, length: Floats, ascent: Ascent, reach: float
+    core: Core, groups: Groups, tree: Paths, length: Floats, moats: Sequence[Moats], reach: float
 ) -> Longs:
     """Sorted keys `node * group count + group`. An entry lies only in its own group's region.
 
-    A region holds its members' moats and regions, and the nodes around it, by this `length` of
-    arcs, until there are `reach` sites for each of its own.
+    A region holds its members' regions and `moats`, and a ball by this `length` of arcs. The ball
+    has `reach` sites for each of the group's, and reaches about to where they all meet in `tree`.
     """
     count, graph, is_entry = len(groups.place), core.graph, core.is_entry
     home = np.where(is_entry[groups.sites], graph.head[tree.arc[groups.sites]], groups.sites)
     sites_at = np.bincount(home, minlength=len(is_entry)).astype(np.float64)
-    ball = _Ball(
-        np.full(len(is_entry), NONE, np.int32),
-        np.empty(4 * len(is_entry), np.int64),
-        new_heap(len(length) + len(home)),
-    )
-    group, open_end = groups.site_place // WIDTH, core.open_end
-    keys = ascent.moats.node.astype(np.int64) * count + group[ascent.moats.site]
     on_tree = np.zeros(len(length), np.bool_)
     on_tree[tree.arc[tree.order[1:]]] = True
     depth = paths_to_root(core, np.where(on_tree, length, np.inf)).distance
-    regions, first = [groups.sites.astype(np.int64) * count + group], 0
-    for end in groups.tiers[:-1]:
-        order = np.argsort(group, kind="stable")
-        starts = np.searchsorted(group[order], np.arange(count + 1))
-        radius = np.zeros(count)
+    seen_by, found = np.full(len(depth), NONE, np.int32), np.empty(4 * len(depth), np.int64)
+    room = _Room(core.open_end, length, sites_at, seen_by, found, new_heap(len(length) + len(home)))
+    group, keys = groups.site_place // WIDTH, found[:0]
+    regions, places = (
+        [groups.sites.astype(np.int64) * count + group],
+        (groups.site_place, groups.place),
+    )
+    for tier, (first, end) in enumerate(pairwise([0, *groups.tiers[:-1]])):
+        order, radius, parts = np.argsort(group, kind="stable"), np.zeros(count), [keys]
         np.maximum.at(radius, group, depth[groups.sites] - depth[groups.meeting[group]])
-        radius *= P("RAD", 0.5) * reach**0.5
-        parts, around = (
-            [keys],
-            (graph, open_end, length, sites_at, groups.sites[order], starts, radius),
-        )
+        starts = np.searchsorted(group[order], np.arange(count + 1))
+        balls = _Balls(groups.sites[order], starts, radius * math.sqrt(reach) / 2, float(reach))
         while first < end:
-            first, size = _search_balls(*around, reach, ball, first, end)
-            parts.append(ball.found[:size].copy())
+            first, size = _search_balls(graph, balls, room, first, end)
+            parts.append(found[:size].copy())
+        for each in moats[tier : tier + 1]:
+            parts.append(each.node.astype(np.int64) * count + places[tier][each.site] // WIDTH)
         keys = distinct(np.concatenate(parts))
-        keys = keys[~is_entry[keys // count] & (keys >= count)]
-        regions.append(keys)
+        regions.append(keys := keys[~is_entry[keys // count] & (keys >= count)])
         keys = keys // count * count + groups.place[keys % count] // WIDTH
         group = groups.place[group] // WIDTH
     regions.append(np.flatnonzero(~is_entry)[1:] * count + count - 1)
@@ -150,33 +154,24 @@ def distinct(keys: Longs) -> Longs:
 
 @kernel
 def _search_balls(
-    graph: Graph,
-    open_end: Ints,
-    length: Floats,
-    sites_at: Floats,
-    sites: Ints,
-    starts: Longs,
-    radius: Floats,
-    reach: float,
-    ball: _Ball,
-    first: int,
-    end: int,
+    graph: Graph, balls: _Balls, room: _Room, first: int, end: int
 ) -> tuple[int, int]:
     """Return the first group for which there was no room, and the number of keys found."""
-    size = 0
+    size, heap = 0, room.heap
     for group in range(first, end):
-        if size + len(sites_at) > len(ball.found):
+        if size + len(room.seen_by) > len(room.found):
             return group, size
-        queued, wanted = 0, reach * (starts[group + 1] - starts[group])
-        for site in sites[starts[group] : starts[group + 1]]:
-            queued = push(ball.heap, queued, 0.0, site)
-        while queued > 0 and (wanted > 0 or ball.heap.key[0] < radius[group]):
-            distance, node, queued = pop(ball.heap, queued)
-            if ball.seen_by[node] == group or node == 0:
+        sites, queued = balls.sites[balls.starts[group] : balls.starts[group + 1]], 0
+        for site in sites:
+            queued = push(heap, queued, 0.0, site)
+        wanted = balls.reach * len(sites)
+        while queued > 0 and (wanted > 0 or heap.key[0] <= balls.radius[group]):
+            distance, node, queued = pop(heap, queued)
+            if room.seen_by[node] == group or node == 0:
                 continue
-            ball.seen_by[node], wanted = group, wanted - sites_at[node]
-            ball.found[size], size = node * (len(starts) - 1) + group, size + 1
-            for arc in range(graph.first[node], open_end[node]):
-                if ball.seen_by[graph.head[arc]] != group:
-                    queued = push(ball.heap, queued, distance + length[arc], graph.head[arc])
+            room.seen_by[node], wanted = group, wanted - room.sites_at[node]
+            room.found[size], size = node * len(balls.radius) + group, size + 1
+            for arc in range(graph.first[node], room.open_end[node]):
+                if room.seen_by[graph.head[arc]] != group:
+                    queued = push(heap, queued, distance + room.length[arc], graph.head[arc])
     return end, size

@@ -6,20 +6,21 @@ from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import Paths
 from trunkline.base.workers import Workers
-from trunkline.methods.core.bounds.ascent import Ascent
+from trunkline.methods.core.bounds.ascent import Ascent, trunk_moats
 from trunkline.methods.core.bounds.commodities import form_groups, regions_of
-from trunkline.methods.core.bounds.lagrangian import Lagrangian, P, Usage
+from trunkline.methods.core.bounds.lagrangian import Lagrangian, Usage
 from trunkline.methods.core.bounds.pieces import pieces_of
 from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs, detour_costs
 from trunkline.methods.core.bounds.start import inherit, start_levels
 from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.routing.core.instance import Core
 
+DENSE_ROWS = 6_000  # up to so many, regions are everywhere from the start
 _FIRST_STEPS, _MOST_STEPS = 50, 500  # in a round: soon a bound, then few proofs
 _FIRST_REACH = 4.0  # sites in a region for each of its own: enough for most of the bound
 _WIDER = 3.0  # the factor on that when the bound stalls
-_DENSE_ROWS = 6_000  # up to so many, regions are everywhere from the start
-_MOST_ROWS = 3_000_000  # about 1 GiB of tables
+_LARGE = 20_000  # links: beyond, half of that reach gains more in time than it loses
+_MOST_CELLS = 40_000_000  # rows of all tables together: about 1.2 GiB
 _STALLED = 0.05  # the share of the gap that a round must close to count as progress
 
 
@@ -30,7 +31,7 @@ class Dual:
         self, core: Core, ways: Paths, length: Floats, price: float, clock: Clock, workers: Workers
     ) -> None:
         """Sites whose `ways` meet soon form groups. `price` is a guess at that of the allowance."""
-        self.core, self._ways, self._length = core, ways, length
+        self.core, self._ways, self._length, self._price = core, ways, length, price
         self._clock, self._workers = clock, workers
         self.pieces = pieces_of(core)
         self.ascent = Ascent(core, self.pieces, price, clock)
@@ -38,18 +39,18 @@ class Dual:
         self.within = Restriction(np.ones(len(self.pieces.arc), np.bool_), core.demand > 0)
         self.lagrangian: Lagrangian | None = None
         self.usage: Usage | None = None
-        self.proof: Proof | None = None
-        self.stalled = False
-        self._sites = int(np.count_nonzero(core.demand))
-        is_small = self._sites * len(core.tail) < 8 * _DENSE_ROWS
-        self._reach, self._widen = self._sites if is_small else P("R", _FIRST_REACH), True
-        self._steps, self._slow_rounds, self._bound_at_build = _FIRST_STEPS, 0, -np.inf
-        self._price, self._last, self._tried_gap = price, -np.inf, np.inf
+        self.stalled, self._widen, self._steps, self._slow_rounds = False, True, _FIRST_STEPS, 0
+        self._sites, links = int(np.count_nonzero(core.demand)), len(core.tail)
+        self._reach = _FIRST_REACH / (2 if links > _LARGE else 1)
+        if self._sites * links < 8 * DENSE_ROWS:
+            self._reach = self._sites
+        self._last = self._last_at_build = -np.inf
+        self._tried_gap, self._proof_seconds = np.inf, 0.0
 
     @property
     def round_work(self) -> float:
         """About the work of the next round."""
-        size = self.lagrangian.size if self.lagrangian else 30 * len(self.core.tail)
+        size = self.lagrangian.size if self.lagrangian else 60 * len(self.core.tail)
         return float(size) * self._steps
 
     @property
@@ -63,63 +64,78 @@ class Dual:
             self._build_tables()
         if self.lagrangian is None or self._clock.expired:
             return
-        self.proof, self.within = self.bound_within(self.within, self._steps, cutoff)
-        self.lagrangian.balance()
-        gain, self._last = self.proof.bound - self._last, self.proof.bound
-        self.bound, self.usage = max(self.bound, self._last), self.lagrangian.usage()
-        self._steps = min(int(self._steps * 1.25), _MOST_STEPS)
-        gap = upper - self._last
-        if P("V", 0) and not getattr(self, "quiet", 0):
-            print(
-                f"   round {self._clock.elapsed:.2f}s links {len(self.core.tail)} rows {len(self.lagrangian.layout.kind)} steps {self._steps} gap {gap:.2f} {100 * gap / upper:.4f}% allowed {self.within.allowed.mean():.2f} mass {self.lagrangian.flows.piece[0, 4]:.2f}"
-            )
-        self._slow_rounds = self._slow_rounds + 1 if abs(gain) < _STALLED * gap else 0
-        if self._slow_rounds >= 1 + (self._steps < 300):
-            self._widen = self._last - self._bound_at_build > _STALLED * gap
+        proof, self.within = self.bound_within(self.within, self._steps, cutoff)
+        gain, self._last = proof.bound - self._last, proof.bound
+        self.bound, gap = max(self.bound, proof.bound), upper - proof.bound
+        if self._clock.expired:
+            return
+        self.lagrangian.masses.balance()
+        self.usage, self._steps = self.lagrangian.usage(), min(self._steps * 5 // 4, _MOST_STEPS)
+        self._slow_rounds = self._slow_rounds + 1 if abs(gain) <= _STALLED * gap else 0
+        if self._slow_rounds >= 1 + (2 * self._steps < _MOST_STEPS):
+            self._widen = proof.bound - self._last_at_build > _STALLED * gap
             self._widen &= 8 * self._reach < _WIDER * self._sites
-            self._widen &= 2 * len(self.lagrangian.layout.kind) < _MOST_ROWS
+            self._widen &= 2 * self._cells(len(self.lagrangian.layout.kind)) < _MOST_CELLS
             self.stalled = not self._widen
 
     def bound_within(
         self, within: Restriction, steps: int, cutoff: float
     ) -> tuple[Proof, Restriction]:
         """Take steps, prove a bound, and rule out the pieces that would lift it past `cutoff`."""
-        lagrangian = self.lagrangian
+        lagrangian, clock = self.lagrangian, self._clock
         assert lagrangian is not None
         lagrangian.restrict(within)
-        lagrangian.advance(steps, self._clock)
+        steps_clock = clock.leaving(1.2 * self._proof_seconds)
+        lagrangian.advance(steps, steps_clock)
+        began, is_late = clock.elapsed, steps_clock.expired
         proof = lagrangian.proof(within)
-        self.work += (steps + 10) * lagrangian.size
-        if proof.bound > cutoff or self._clock.expired:
+        self.work, self._proof_seconds = (
+            self.work + (steps + 10) * lagrangian.size,
+            clock.elapsed - began,
+        )
+        if is_late:
+            clock.expire()
+        if proof.bound > cutoff or is_late:
             return proof, within
         around = detour_costs(self.core, arc_costs(self.core, self.pieces, proof.reduced))
         needed = proof.reduced + around[self.pieces.arc] <= cutoff - proof.bound
         return proof, within._replace(allowed=within.allowed & needed)
 
     def eliminate_by_ascent(self, cutoff: float) -> None:
-        """Rule out arcs by the ascent's reduced costs, if the gap has shrunk enough to try again."""
+        """Rule out arcs by the ascent's reduced costs, if the gap has shrunk enough since."""
         ascent, gap = self.ascent, cutoff * (1 + 1e-11) - self.ascent.bound
         if gap > 0.8 * self._tried_gap:
             return
         self._tried_gap, reduced = gap, ascent.reduced_costs
         needless = reduced + detour_costs(self.core, reduced) > gap
         # With a gap above a few sites' share of the cost, every site could go almost anywhere.
-        if gap < P("EG", 2) * np.median(ascent.proof.distance):
+        if gap < 2 * np.median(ascent.proof.distance):
             needless |= ascent.needless_arcs(cutoff, self._clock)
         self.within.allowed[needless[self.pieces.arc]] = False
 
+    def _cells(self, rows: float) -> float:
+        """A link's row has a flow for each of its pieces, and about ten more rows go with it."""
+        return rows * (10 + len(self.pieces.arc) / len(self.core.tail))
+
     def _build_tables(self) -> None:
-        core, older = self.core, self.lagrangian
+        core, older, clock = self.core, self.lagrangian, self._clock
         self._reach *= _WIDER if older else 1
         groups = older.groups if older else form_groups(core, self._ways)
-        regions = regions_of(core, groups, self._ways, self._length, self.ascent, self._reach)
-        if self._clock.expired:
+        members = groups.meeting[: groups.tiers[0]], groups.weight[: groups.tiers[0]].sum(axis=1)
+        moats = [self.ascent.moats, trunk_moats(core, self.pieces, *members, clock)]
+        regions = regions_of(core, groups, self._ways, self._length, moats, self._reach)
+        degree = np.diff(core.graph.first)
+        if self._cells(degree[regions // len(groups.place)].sum() / 2) > _MOST_CELLS and not older:
+            moats, regions = [], regions_of(core, groups, self._ways, self._length, [], 0.0)
+        if clock.expired:
             return
         layout = lay_out(core, groups, regions)
+        if clock.expired:
+            return
         self.lagrangian = Lagrangian(core, self.pieces, groups, layout, self._workers)
         if older:
             inherit(self.lagrangian, older)
         else:
-            start_levels(self.lagrangian, self.ascent.moats, self._price)
+            start_levels(self.lagrangian, moats, self._price)
         self.work += 100 * len(layout.kind)
-        self._widen, self._bound_at_build, self._slow_rounds = False, self._last, -1
+        self._widen, self._last_at_build, self._slow_rounds = False, self._last, -1

@@ -74,7 +74,7 @@ def _reduced(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) 
 
 
 def size_pieces(sizes: Floats, most_flow: float, count: int) -> Floats:
-    """For a length of 1, rows of: the flows from and to which a piece is cheapest, and the piece."""
+    """For a length of 1, rows of the flows from and to which a piece is cheapest, and the piece."""
     if len(sizes) == 0:
         return np.array([[0.0, np.inf, 0.0, 0.0, 0.0]])
     capacity, fixed, rate = sizes.T

@@ -25,7 +25,6 @@ _ROUNDING = 1e-12  # of the terms' size: more than double precision can lose in 
 class Proof(NamedTuple):
     bound: float
     reduced: Floats  # by piece: what a plan that uses it costs beyond the bound
-    estimate: float  # the bound if no arc were overpaid
 
 
 class Restriction(NamedTuple):
@@ -50,6 +49,8 @@ def certify(
     """`level` has a row for each of the layout's node rows, and is changed to agree with it."""
     copies, flat = layout.original != NONE, level.reshape(-1)
     level[: layout.node_first[2]] = 0.0
+    if not np.isfinite(flat.sum()):  # steps that diverged prove nothing false
+        level[:] = 0.0
     level[copies] = flat[layout.original[copies], None]
     link, start = core.graph.link[pieces.arc], core.start[pieces.arc]
     first = np.searchsorted(link, np.arange(len(core.tail) + 1))
@@ -60,10 +61,10 @@ def certify(
     least = np.where(within.forced, np.inf, 0.0)
     np.minimum.at(least, start, remainder)
     paid = core.demand[groups.sites] @ (flat[layout.supply] + pieces.potential[groups.sites])
-    if np.isinf(least).any():
-        return Proof(np.inf, remainder, np.inf)
+    if (least == np.inf).any():
+        return Proof(np.inf, remainder)
     bound = paid + least.sum() - _ROUNDING * (abs(paid) + abs(least).sum())
-    return Proof(float(bound), remainder - least[start], float(paid))
+    return Proof(float(bound), remainder - least[start])
 
 
 @kernel

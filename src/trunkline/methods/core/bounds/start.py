@@ -1,8 +1,10 @@
 """First iterates for the LP: those of a dual ascent, or those of smaller regions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from trunkline.base.arrays import NONE, Longs
+from trunkline.base.arrays import NONE, Longs, indices
 from trunkline.base.kernels.jit import kernel
 from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Moats
@@ -12,16 +14,27 @@ from trunkline.methods.core.bounds.steps import PRICE, SIGN, TOLL_STEP, TOP, Flo
 from trunkline.methods.core.bounds.tables import position, standing_for
 
 
-def start_levels(lp: Lagrangian, moats: Moats, price: float) -> None:
-    """`price` is that of a unit of the allowance."""
-    place, level = lp.groups.site_place[moats.site], lp.levels.value
-    keys = 2 * moats.node.astype(np.int64) * len(lp.groups.place) + place // WIDTH
-    row = position(lp.layout.node_keys, keys)
-    level[row[row != NONE], place[row != NONE] % WIDTH] = moats.level[row != NONE] / lp.level_unit
+def start_levels(lp: Lagrangian, moats: Sequence[Moats], price: float) -> None:
+    """From the moats of sites and of their groups. `price` is that of a unit of the allowance."""
+    groups, keys, level = lp.groups, lp.layout.node_keys, lp.levels.value
+    count = len(groups.place)
+    for places, each in zip((groups.site_place, groups.place)[:count], moats, strict=False):
+        place = places[each.site]
+        row = position(keys, 2 * each.node.astype(np.int64) * count + place // WIDTH)
+        level[row[row != NONE], place[row != NONE] % WIDTH] = (
+            each.level[row != NONE] / lp.level_unit
+        )
+    if len(moats) > 1 and count > 1:  # a site pays its group's level too
+        index, group = np.divmod(keys, count)
+        rows = indices(group < groups.tiers[0])
+        place = groups.place[group[rows]]
+        above = position(keys, index[rows] * count + place // WIDTH)
+        level[rows] += np.where(above == NONE, 0, level[above, place % WIDTH])[:, None]
     lp.flows.piece[lp.is_quota, PRICE] = price / lp.level_unit
     for node in lp.flows.start[lp.is_quota]:
         level[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = price / lp.level_unit
     _look_ahead(lp)
+    lp.masses.mark()
 
 
 def inherit(lp: Lagrangian, older: Lagrangian) -> None:
@@ -35,7 +48,8 @@ def inherit(lp: Lagrangian, older: Lagrangian) -> None:
     lp.flows.piece[:] = older.flows.piece
     place = _places(groups, old.link_keys, *np.divmod(new.link_keys, len(groups.place)))
     _copy_flows(older.flows, lp.flows, place)
-    lp.set_masses(older.mass)
+    lp.masses.set(older.masses.mass)
+    lp.masses.mark()
 
 
 def _places(groups: Groups, keys: Longs, item: Longs, group: Longs) -> Longs:

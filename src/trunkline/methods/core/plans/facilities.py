@@ -16,8 +16,8 @@ from trunkline.routing.core.instance import Core
 def facilities_of(core: Core) -> Ints:
     is_own = core.is_entry[core.start] & core.open
     has_choice = np.bincount(core.start[is_own], minlength=len(core.demand)) > 2
-    nodes = np.unique(core.graph.head[is_own & has_choice[core.start]])
-    return nodes[(nodes != core.root) & ~np.isin(nodes, core.tail[core.quota])]
+    nodes = core.graph.head[is_own & has_choice[core.start]]
+    return np.setdiff1d(nodes, np.append(core.tail[core.quota], core.root)).astype(np.int32)
 
 
 def exchange_facilities(

@@ -1,7 +1,5 @@
 """The best plan of one presolved instance, and the ways to find donors that may improve it."""
 
-import os
-
 import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, indices
@@ -18,14 +16,7 @@ from trunkline.routing.core.evaluate import CoreRouting, paths_to_root
 from trunkline.routing.core.instance import Core
 from trunkline.routing.core.tariffs import OPENS, RENT
 
-
-def P(k, d):
-    return float(os.environ.get(k, d))
-
-
-_HEATS = tuple(
-    P("HEAT", 1) * h for h in (0.01, 0.02, 0.05, 0.1)
-)  # as shares of a cut's cost: no one heat suits all plans
+_HEATS = (0.01, 0.02, 0.05, 0.1)  # as shares of a cut's cost: no one heat suits all plans
 _TRUNKS = (4, 12, 40)  # in sites: the flow that a new branch may hope to gather
 
 

@@ -28,7 +28,7 @@ def private_arcs(core: Core) -> Ints:
     ends = np.concatenate(([core.root], core.tail[core.quota], core.head[core.quota]))
     arcs = indices(core.is_entry[core.start] & core.open & np.isin(core.graph.head, ends))
     arcs = arcs[np.lexsort((core.tariffs[core.graph.link[arcs], RENT], core.start[arcs]))]
-    return arcs[np.diff(core.start[arcs], prepend=NONE) != 0]
+    return arcs[indices(np.diff(core.start[arcs], prepend=NONE) != 0)]
 
 
 def pruned(core: Core, paths: Paths, private: Ints) -> tuple[CoreRouting, float]:
@@ -45,7 +45,7 @@ def pruned(core: Core, paths: Paths, private: Ints) -> tuple[CoreRouting, float]
         worth = np.where(core.demand > 0, np.inf, 0.0)
         worth[sites] = revenue + demand * (price * counted - branches.rate[sites])
         _prune(branches, worth)
-        return (worth[sites] <= 0) | already
+        return np.where(already, True, worth[sites] <= 0)
 
     price, allowance = 0.0, core.tariffs[core.quota, ALLOWANCE].sum()
     if demand @ (left_out(0.0) & counted) > allowance:

@@ -1,9 +1,7 @@
 """An allowance as the local search sees it: a price on its use, which is a little higher beyond it.
 
-Plans can then trade one place for another by way of a small overdraft, which is repaired at the end.
+Plans can then trade one place for another by way of a small overdraft, which is then repaired.
 """
-
-import os
 
 import numpy as np
 
@@ -15,14 +13,7 @@ from trunkline.routing.core.evaluate import CoreRouting
 from trunkline.routing.core.instance import Core
 from trunkline.routing.core.tariffs import ALLOWANCE, SETUP, UNIT, tariff_costs
 
-
-def P(k, d):
-    return float(os.environ.get(k, d))
-
-
-_SOFT = P(
-    "SOFT", 0.1
-)  # the share of the price that is added beyond the allowance, and taken off within it
+_SOFT = 0.1  # the share of the price that is added beyond the allowance, and taken off within it
 _RAISES = (2, 2, 3, 4, 8, 1e2, 1e4)  # factors on that addition, until the overdraft ends
 
 

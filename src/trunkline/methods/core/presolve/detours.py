@@ -34,10 +34,12 @@ def arcs_without_detours(core: Core, clock: Clock) -> Bools:
     )
     # An entry's arcs are judged by its known flow elsewhere, and an allowance has no such terms.
     usable = core.open & ~core.is_entry[core.start] & (core.tariffs[links, ALLOWANCE] == 0)
-    kept, open_end, node = usable.copy(), core.open_end, 0
+    kept: Bools = usable.copy()
+    open_end, node = core.open_end, 0
     while node < count and not clock.expired:
         node = _close_arcs(core.graph, open_end, core.tariffs, length, kept, ways, node)
-    return kept | ~usable
+    kept[~usable] = True
+    return kept
 
 
 @kernel

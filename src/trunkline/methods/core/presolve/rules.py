@@ -45,7 +45,7 @@ def with_open_arcs(reduction: Reduction[Core], arcs: Bools) -> Reduction[Core]:
     if (arcs | ~reduction.instance.open).all():
         return reduction
     closed = replace(reduction, instance=reduction.instance.with_arcs(arcs))
-    return closed.without(~closed.instance.ways.any(axis=1))
+    return closed.without(closed.instance.is_closed)
 
 
 def contract_free_links(reduction: Reduction[Core]) -> Reduction[Core]:
@@ -79,12 +79,13 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
     def alike(one: Ints, other: Ints) -> Bools:
         first, second = tariffs[one], tariffs[other]
         with np.errstate(invalid="ignore", divide="ignore"):
-            shapes = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
-            same = np.isclose(*shapes, rtol=1e-13, atol=0).all(axis=1)
+            shape, like = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
+            same: Bools = np.isclose(shape, like, rtol=1e-13, atol=0).all(axis=1)
         same &= np.isinf(first[:, RENT]) == np.isinf(second[:, RENT])
         same |= np.isinf(first[:, SETUP]) & np.isinf(second[:, SETUP])
         same |= is_free(first) | is_free(second)
-        return same & (first[:, ALLOWANCE] + second[:, ALLOWANCE] == 0)
+        same &= first[:, ALLOWANCE] + second[:, ALLOWANCE] == 0
+        return same
 
     chain, outer = chains_of(core, alike)
     if len(outer) == len(core.tail):
@@ -99,9 +100,9 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
     arriving, leaving = graph.reverse[np.append(one, one + 1)], np.append(one + 1, one)
     way = components(len(graph.head), arriving, leaving)
     ways = core.ways_of(np.bincount(way, ~core.open)[way] == 0).T.ravel()[outer]
-    merged = build_core(*ends.T.copy(), summed, ways, core.sizes, core.demand, core.root)
-    merged_reduction = reduction.rebuilt(merged, chain)
-    return merged_reduction.without(~merged.ways.any(axis=1))
+    tail, head = ends.T.copy()
+    merged = build_core(tail, head, summed, ways, core.sizes, core.demand, core.root)
+    return reduction.rebuilt(merged, chain).without(merged.is_closed)
 
 
 def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:

@@ -30,13 +30,7 @@ def search(posed: Posed, clock: Clock, settings: Settings, *, exact: bool) -> Ou
     core = posed.core
     budget = math.inf if exact or clock.limit < math.inf else default_budget(core)
     merged = contract_free_links(Reduction.identity(core))
-    import os
-
-    if (
-        not os.environ.get("CORE")
-        and len(posed.gates) == 0
-        and (instance := _as_rent_or_buy(merged.instance)) is not None
-    ):
+    if len(posed.gates) == 0 and (instance := _as_rent_or_buy(merged.instance)) is not None:
         start = settings.start
         bought = None if start is None else purchases(instance, merged.project(start))
         found = best_plan(instance, clock, replace(settings, start=bought), budget)

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, indices
+from trunkline.base.arrays import Bools, Floats, indices
 from trunkline.methods.core.search.rounds import Means, Search
+from trunkline.methods.core.search.subproblems import SHORT_WORK
 from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.reduction import Reduction
 from trunkline.routing.core.evaluate import evaluate_core
-from trunkline.routing.core.instance import Posed
+from trunkline.routing.core.instance import Core, Posed
 from trunkline.routing.core.tariffs import SETUP
 
-_SHORT_WORK = 2e7  # table rows: about a tenth of a second, for a look at all sources together
+_LOOK = 5_000  # work for each link, in a look at all sources together: an ascent and a plan
 
 
 class OneSource:
@@ -24,45 +25,58 @@ class OneSource:
         self._left, self._work = np.ones(len(posed.gates), np.bool_), 0.0
 
     def run(self, start: Bools | None) -> None:
-        incumbent, clock = self._incumbent, self._means.clock
-        self._rooted(0, replace(self._means, budget=0.0), start)
-        if not self._posed.is_flat:
-            self._rooted(self._centroid(), replace(self._means, budget=0.0))
+        first_look = replace(self._means, budget=0.0)
+        self._rooted(0, first_look, start=start)
+        if self._posed.is_flat:
+            self._try_in_turn()
+        elif not self._stopped:
+            self._rooted(self._centroid(), first_look)
             self._unrooted(self._means, math.inf)
-            return
-        # A tree costs the same from each of its nodes. So once a source has been tried, the
-        # plans that remain can do without its node altogether.
-        tried = math.inf
-        while self._left.any() and not self._stopped:
-            budget = _SHORT_WORK + 5e3 * len(self._posed.core.tail) + self._work / 4
-            if self._unrooted(replace(self._means, budget=budget), tried) or self._stopped:
+
+    def _try_in_turn(self) -> None:
+        """A tree costs the same from each of its nodes. So once a source has been tried, the
+        plans that remain can do without its node, and soon cost too much."""
+        clock, links = self._means.clock, len(self._posed.core.tail)
+        tried: dict[int, float] = {}
+        while self._left.any():
+            means = replace(self._means, budget=SHORT_WORK + _LOOK * links + self._work / 4)
+            rest = self._unrooted(means, min(tried.values(), default=math.inf))
+            if self._stopped:
                 return
+            if rest.good_enough:
+                break
             gate, budget = self._gate_in_plan(), self._means.budget - self._work
-            means = replace(self._means, budget=budget, clock=clock.leaving(0.15 * clock.remaining))
-            tried = min(tried, self._rooted(gate, means))
-            self._left[gate] = False
-        if not self._left.any():
-            incumbent.offer_bound(tried)
+            means = replace(self._means, budget=budget, clock=clock.leaving(clock.remaining / 4))
+            tried[gate], self._left[gate] = self._rooted(gate, means), False
+        beyond = rest.bound if self._left.any() else math.inf
+        for gate in reversed(tried):  # go on with those that the clock cut short
+            self._left[gate] = True
+            others = min([beyond, *(bound for each, bound in tried.items() if each != gate)])
+            self._incumbent.offer_bound(min(others, tried[gate]))
+            if tried[gate] < self._incumbent.cost * (1 - self._gap) and not self._stopped:
+                tried[gate] = max(tried[gate], self._rooted(gate, self._means, others))
 
     @property
     def _stopped(self) -> bool:
         spent = self._work >= 1.2 * self._means.budget
         return self._incumbent.good_enough or spent or self._means.clock.expired
 
-    def _rooted(self, gate: int, means: Means, start: Bools | None = None) -> float:
+    def _rooted(
+        self, gate: int, means: Means, others: float = 0.0, start: Bools | None = None
+    ) -> float:
         """Search with only this gate, and return a bound on such plans."""
-        whole, others = self._remaining(0.0), np.zeros(len(self._posed.core.tail), np.bool_)
-        others[np.delete(self._posed.gates, gate)] = True
-        return self._search(whole.without(whole.project(others)), means, 0.0, start).bound
+        whole, closed = self._remaining(0.0), np.zeros(len(self._posed.core.tail), np.bool_)
+        closed[np.delete(self._posed.gates, gate)] = True
+        return self._search(whole.without(whole.project(closed)), means, others, start).bound
 
-    def _unrooted(self, means: Means, others: float) -> bool:
+    def _unrooted(self, means: Means, others: float) -> Incumbent:
         """Search with every gate dearer than a whole plan. `others` bounds the plans left out."""
-        if self._incumbent.good_enough or means.clock.expired:
-            return True
+        if self._stopped:
+            return self._incumbent
         whole = self._remaining(2.0 ** math.ceil(math.log2(1.01 * self._incumbent.cost)))
-        return self._search(whole, replace(means, one_source=True), others).good_enough
+        return self._search(whole, replace(means, one_source=True), others)
 
-    def _remaining(self, price: float) -> Reduction:
+    def _remaining(self, price: float) -> Reduction[Core]:
         posed, tariffs = self._posed, self._posed.core.tariffs.copy()
         tariffs[posed.gates, SETUP], gone = price, posed.sources[~self._left]
         core = posed.core._replace(tariffs=tariffs)
@@ -71,7 +85,7 @@ class OneSource:
         return replace(Reduction.identity(core).without(dropped), offset=-price)
 
     def _search(
-        self, whole: Reduction, means: Means, others: float, start: Bools | None = None
+        self, whole: Reduction[Core], means: Means, others: float, start: Bools | None = None
     ) -> Incumbent:
         best = self._incumbent
 
@@ -85,7 +99,7 @@ class OneSource:
         self._work += Search(whole, own, means).run(start)
         return own
 
-    def _passing(self) -> np.ndarray:
+    def _passing(self) -> Floats:
         """The flow of the best plan through each possible source."""
         core = self._posed.core
         plan = evaluate_core(core, self._incumbent.tree)

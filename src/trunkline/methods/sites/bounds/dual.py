@@ -5,7 +5,7 @@ from operator import attrgetter
 from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
-from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
+from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import Proof, certify
@@ -35,9 +35,7 @@ class Dual:
             True,
             1.0,
         )
-        # Fewer, larger rounds cost a little of the bound, and save much time on large networks.
-        links = len(instance.tail)
-        self._growth = 1.3 if links < 5_000 else 2.0 if links < 40_000 else 3.0
+        self._growth = moat_growth(len(instance.tail))
         began = clock.elapsed
         ascent_clock = clock.leaving(0.2 * clock.remaining)
         prices, arcs = dual_ascent(self.model, new_prices(self.model), ascent_clock, self._growth)

@@ -27,6 +27,11 @@ class _Ascent(NamedTuple):
     work: Longs
 
 
+def moat_growth(links: int) -> float:
+    """Fewer, larger rounds cost a little of the bound, and save much time on large networks."""
+    return 1.3 if links < 5_000 else 2.0 if links < 40_000 else 3.0
+
+
 def dual_ascent(
     model: FlowModel, prices: Duals, clock: Clock, growth: float = 1.3
 ) -> tuple[Duals, int]:
