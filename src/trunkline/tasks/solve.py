@@ -109,12 +109,8 @@ def _rent_or_buy_plan(
 ) -> PlanData:
     network = problem.network
     instance = instance_for(problem, options.method)
-    import os
-
     # The search for one source after another has a strong bound only with one ratio on all links.
-    if isinstance(instance, Unrooted) and (
-        os.environ.get("CORE") or common_ratio(instance.instance) is None
-    ):
+    if isinstance(instance, Unrooted) and common_ratio(instance.instance) is None:
         outcome: AnyOutcome = with_chosen_source(
             network, *_run_core(problem, options, start, clock, settings)
         )

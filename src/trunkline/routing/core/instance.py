@@ -73,10 +73,8 @@ class Core(NamedTuple):
 
     def with_arcs(self, arcs: Bools) -> "Core":
         """The same links, with only these arcs open. Arcs are numbered anew."""
-        ways = self.ways_of(arcs & self.open)
-        return build_core(
-            self.tail, self.head, self.tariffs, ways, self.sizes, self.demand, self.root
-        )
+        ends, ways = (self.tail, self.head), self.ways_of(arcs & self.open)
+        return build_core(*ends, self.tariffs, ways, self.sizes, self.demand, self.root)
 
 
 def build_core(

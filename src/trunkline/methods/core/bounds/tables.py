@@ -41,7 +41,7 @@ def lay_out(core: Core, groups: Groups, regions: Longs) -> Layout:
 
     def keys_at(node: Longs, group: Longs) -> Longs:
         is_copy = (position(regions, node * count + group) == NONE) & (node != 0)
-        return np.add((2 * node + is_copy) * count, group, dtype=np.int64)
+        return np.asarray((2 * node + is_copy) * count + group)
 
     ends = [keys_at(end[link].astype(np.int64), group) for end in (core.tail, core.head)]
     keys = distinct(np.concatenate(ends))

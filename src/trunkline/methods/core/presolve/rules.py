@@ -80,7 +80,7 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
         first, second = tariffs[one], tariffs[other]
         with np.errstate(invalid="ignore", divide="ignore"):
             shape, like = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
-            same: Bools = np.isclose(shape, like, rtol=1e-13, atol=0).all(axis=1)
+            same = np.asarray(np.isclose(shape, like, rtol=1e-13, atol=0).all(axis=1))
         same &= np.isinf(first[:, RENT]) == np.isinf(second[:, RENT])
         same |= np.isinf(first[:, SETUP]) & np.isinf(second[:, SETUP])
         same |= is_free(first) | is_free(second)
@@ -92,7 +92,7 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
         return reduction
     ends = np.concatenate((core.tail, core.head))[outer]
     paid = np.where(is_free(tariffs)[:, None], 0.0, tariffs)
-    summed = np.column_stack([np.bincount(chain, column) for column in paid.T])
+    summed = np.column_stack([np.bincount(chain, column) for column in paid.T]).astype(np.float64)
     # A way through a chain is open if all its arcs are.
     is_inner = np.ones(len(core.demand), np.bool_)
     is_inner[ends] = False
