@@ -63,7 +63,7 @@ def test_a_folder_that_the_first_release_filled_is_still_finished():
 def test_prices_choices_and_maps_are_columns_and_their_files_travel():
     write_shapefiles()
     streets = pytest.importorskip("geopandas").read_file("streets.shp")
-    streets.to_file("streets.gdb", driver="OpenFileGDB")
+    streets[["geometry"]].to_file("streets.gdb", driver="OpenFileGDB")
     Path("sizes.csv").write_text("name,capacity,fixed,per_unit\nduct,,2,0\n")
     Path("plants.csv").write_text("lon,lat,open_cost\n15.6,48.4,100\n")
     header = "name;network;demands;catalogue;dig-price;sources;revenue;coverage;area;title;output"
