@@ -5,6 +5,7 @@ from statistics import fmean, geometric_mean
 
 from benchmarks.cases import Case, find_cases
 from benchmarks.measure import Result, in_new_process, run_peer, run_trunkline
+from benchmarks.tables import gap_of, line, share
 
 _PEER_GRACE = 15  # seconds for loading the case; HiGHS can overrun its limit on a large model
 
@@ -30,7 +31,7 @@ def main() -> None:
     columns = "case", "cost", "above best known", "proven gap", "guarantee", "seconds", "MiB"
     if given.peer != "none":
         columns += "peer's cost", "peer's gap", "peer's seconds"
-    print(_line(columns), _line(["---"] * len(columns)), sep="\n")
+    print(line(columns), line(["---"] * len(columns)), sep="\n")
     rows = []
     for case in (
         case for name in given.cases for case in find_cases(name, given.M, given.any_source)
@@ -42,25 +43,25 @@ def main() -> None:
             peer = in_new_process(run_peer, case, given.peer, given.peer_limit, cap=cap)
             peer = peer or Result(float("inf"), None, given.peer_limit, 0)
             cells += (
-                _share(peer.cost / ours.cost - 1, "+"),
-                _share(_gap(peer)),
+                share(peer.cost / ours.cost - 1, "+"),
+                share(gap_of(peer)),
                 f"{peer.seconds:.3g}",
             )
-        print(_line(cells), flush=True)
+        print(line(cells), flush=True)
         rows.append((case, ours, peer))
     print("", *_summary(rows), sep="\n")
 
 
 def _own_cells(case: Case, ours: Result) -> tuple[str, ...]:
-    above = _share(ours.cost / case.upper - 1 if case.upper else None, "+")
-    proof = "optimal" if ours.bound == ours.cost else _share(_gap(ours)), str(ours.guarantee or "")
+    above = share(ours.cost / case.upper - 1 if case.upper else None, "+")
+    proof = "optimal" if ours.bound == ours.cost else share(gap_of(ours)), str(ours.guarantee or "")
     usage = f"{ours.seconds:.3g}", f"{ours.mebibytes:.0f}"
     return case.name, f"{ours.cost:,.1f}", above, *proof, *usage
 
 
 def _summary(rows: list[tuple[Case, Result, Result | None]]) -> list[str]:
     lines = [f"Proved optimal: {sum(r.bound == r.cost for _, r, _ in rows)} of {len(rows)}."]
-    if gaps := [_gap(ours) for _, ours, _ in rows if ours.bound is not None]:
+    if gaps := [gap_of(ours) for _, ours, _ in rows if ours.bound is not None]:
         lines.append(f"Proven gap: mean {fmean(gaps):.3%}, worst {max(gaps):.3%}.")
     if above := [ours.cost / case.upper - 1 for case, ours, _ in rows if case.upper]:
         lines.append(f"Above the best known: mean {fmean(above):+.3%}, worst {max(above):+.3%}.")
@@ -69,18 +70,6 @@ def _summary(rows: list[tuple[Case, Result, Result | None]]) -> list[str]:
     if speeds := [peer.seconds / ours.seconds for _, ours, peer in rows if peer]:
         lines.append(f"Peer's time over ours: geometric mean {geometric_mean(speeds):.3g}.")
     return lines
-
-
-def _gap(result: Result) -> float | None:
-    return None if result.bound is None else max(0.0, 1 - result.bound / (result.cost or 1))
-
-
-def _share(value: float | None, sign: str = "") -> str:
-    return "" if value is None or value == float("inf") else f"{round(value, 7) + 0.0:{sign}.3%}"
-
-
-def _line(cells: tuple[str, ...] | list[str]) -> str:
-    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

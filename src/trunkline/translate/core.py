@@ -19,7 +19,7 @@ from trunkline.routing.core.instance import Posed, build_core
 from trunkline.routing.core.tariffs import LENGTH, RENT, SETUP, UNIT, new_tariffs
 from trunkline.translate.sizes import street_tariffs
 
-MOST_ASSIGNMENTS = 500_000  # of sites to facilities: beyond, a rented layer is the smaller graph
+MOST_ASSIGNMENTS = 2  # of sites to facilities, for each link: beyond, a rented layer is smaller
 
 
 class Translation(NamedTuple):
@@ -114,14 +114,17 @@ def _add_private_ways(
 def _add_facilities(
     build: _Builder, network: Network, sites: Sites, facilities: Candidates, start: Ints
 ) -> tuple[Ints, Ints]:
-    """The streets are the bought layer. Sites rent their way to a link into it at a facility."""
+    """The streets are the bought layer. Sites rent their way to a link into it at a facility.
+
+    They do so on a second layer of the streets or, where that is smaller, by a link to each.
+    """
     others = ~np.isin(facilities.nodes, sites.sources)
     nodes = np.append(sites.sources, facilities.nodes[others])
     open_cost = np.append(np.zeros(len(sites.sources)), facilities.open_cost[others])
     build.links(sites.sources, build.root)
     inlet = build.nodes(len(nodes))
     openings = build.links(inlet, nodes, setup=open_cost, opens=open_cost > 0)
-    if len(nodes) * len(start) > MOST_ASSIGNMENTS:
+    if len(nodes) * len(start) > MOST_ASSIGNMENTS * len(network.tail):
         layer = build.nodes(len(network.labels))
         build.links(layer[network.tail], layer[network.head], True, rent=network.rent, setup=np.inf)
         build.links(start, layer[sites.nodes])

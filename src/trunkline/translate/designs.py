@@ -145,12 +145,13 @@ def starting_tree(
         nodes, unserved = np.split(numbers, [len(labels) - len(plan.unserved)])
         served = ~np.isin(sites.nodes, unserved)
     closed = translation.openings[~np.isin(translation.opened, np.append(nodes, sites.sources))]
-    tree[closed] = False
+    ends = np.append(core.tail[closed], core.head[closed])
+    tree[np.isin(core.head, ends[ends > core.root])] = tree[closed] = False
     # A site that has links of its own keeps one: to be left out, or the cheapest that leads on.
     own = indices(core.is_entry[core.tail] & core.ways[:, 0])
     own = own[own >= len(used)]
     wanted = np.isin(own, private[~served])
-    rank = np.where(tree[own] & ~np.isin(core.head[own], core.tail[closed]), 1, 2) - 2 * wanted
+    rank = np.where(tree[own], 1, 2) - 2 * wanted
     own = own[np.lexsort((core.tariffs[own, RENT], rank, core.tail[own]))]
     tree[own] = np.diff(core.tail[own], prepend=NONE) != 0
     return tree

@@ -1,7 +1,7 @@
 """A first bound: the dual ascent of rent-or-buy, on prices that lie below each arc's pieces.
 
 It is as strong as there where arcs have only a rent and a fixed price, as with prizes and
-facilities. Elsewhere it is quick, and its moats say how far each site's prices reach.
+facilities. Elsewhere it is quick, and its moats give the LP its first levels.
 """
 
 from functools import cached_property

@@ -5,7 +5,6 @@ the LP near linear in size, and loses little: from afar, neighbours take the sam
 """
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,7 +16,6 @@ from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
-from trunkline.methods.core.bounds.ascent import Moats
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
 
@@ -107,12 +105,10 @@ class _Room(NamedTuple):
     heap: Heap
 
 
-def regions_of(
-    core: Core, groups: Groups, tree: Paths, length: Floats, moats: Sequence[Moats], reach: float
-) -> Longs:
+def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, reach: float) -> Longs:
     """Sorted keys `node * group count + group`. An entry lies only in its own group's region.
 
-    A region holds its members' regions and `moats`, and a ball by this `length` of arcs. The ball
+    A region holds its members' regions, and a ball by this `length` of arcs. The ball
     has `reach` sites for each of the group's, and reaches about to where they all meet in `tree`.
     """
     count, graph, is_entry = len(groups.place), core.graph, core.is_entry
@@ -124,11 +120,8 @@ def regions_of(
     seen_by, found = np.full(len(depth), NONE, np.int32), np.empty(4 * len(depth), np.int64)
     room = _Room(core.open_end, length, sites_at, seen_by, found, new_heap(len(length) + len(home)))
     group, keys = groups.site_place // WIDTH, found[:0]
-    regions, places = (
-        [groups.sites.astype(np.int64) * count + group],
-        (groups.site_place, groups.place),
-    )
-    for tier, (first, end) in enumerate(pairwise([0, *groups.tiers[:-1]])):
+    regions = [groups.sites.astype(np.int64) * count + group]
+    for first, end in pairwise([0, *groups.tiers[:-1]]):
         order, radius, parts = np.argsort(group, kind="stable"), np.zeros(count), [keys]
         np.maximum.at(radius, group, depth[groups.sites] - depth[groups.meeting[group]])
         starts = np.searchsorted(group[order], np.arange(count + 1))
@@ -136,8 +129,6 @@ def regions_of(
         while first < end:
             first, size = _search_balls(graph, balls, room, first, end)
             parts.append(found[:size].copy())
-        for each in moats[tier : tier + 1]:
-            parts.append(each.node.astype(np.int64) * count + places[tier][each.site] // WIDTH)
         keys = distinct(np.concatenate(parts))
         regions.append(keys := keys[~is_entry[keys // count] & (keys >= count)])
         keys = keys // count * count + groups.place[keys % count] // WIDTH

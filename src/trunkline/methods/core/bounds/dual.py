@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats
+from trunkline.base.arrays import Bools, Floats, Longs
 from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import Paths
 from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.ascent import Ascent, trunk_moats
-from trunkline.methods.core.bounds.commodities import form_groups, regions_of
+from trunkline.methods.core.bounds.commodities import Groups, form_groups, regions_of
 from trunkline.methods.core.bounds.lagrangian import Lagrangian, Usage
 from trunkline.methods.core.bounds.pieces import pieces_of
 from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs, detour_costs
@@ -17,7 +17,7 @@ from trunkline.routing.core.instance import Core
 
 DENSE_ROWS = 6_000  # up to so many, regions are everywhere from the start
 _FIRST_STEPS, _MOST_STEPS = 50, 500  # in a round: soon a bound, then few proofs
-_FIRST_REACH = 4.0  # sites in a region for each of its own: enough for most of the bound
+FIRST_REACH = 4.0  # sites in a region for each of its own: enough for most of the bound
 _WIDER = 3.0  # the factor on that when the bound stalls
 _LARGE = 20_000  # links: beyond, half of that reach gains more in time than it loses
 _MOST_CELLS = 40_000_000  # rows of all tables together: about 1.2 GiB
@@ -41,11 +41,11 @@ class Dual:
         self.usage: Usage | None = None
         self.stalled, self._widen, self._steps, self._slow_rounds = False, True, _FIRST_STEPS, 0
         self._sites, links = int(np.count_nonzero(core.demand)), len(core.tail)
-        self._reach = _FIRST_REACH / (2 if links > _LARGE else 1)
+        self._reach = FIRST_REACH / (2 if links > _LARGE else 1)
         if self._sites * links < 8 * DENSE_ROWS:
             self._reach = self._sites
         self._last = self._last_at_build = -np.inf
-        self._tried_gap, self._proof_seconds = np.inf, 0.0
+        self._tried_gap, self._proof_seconds, self._has_room = np.inf, 0.0, True
 
     @property
     def round_work(self) -> float:
@@ -74,8 +74,7 @@ class Dual:
         self._slow_rounds = self._slow_rounds + 1 if abs(gain) <= _STALLED * gap else 0
         if self._slow_rounds >= 1 + (2 * self._steps < _MOST_STEPS):
             self._widen = proof.bound - self._last_at_build > _STALLED * gap
-            self._widen &= 8 * self._reach < _WIDER * self._sites
-            self._widen &= 2 * self._cells(len(self.lagrangian.layout.kind)) < _MOST_CELLS
+            self._widen &= self._has_room and 8 * self._reach < _WIDER * self._sites
             self.stalled = not self._widen
 
     def bound_within(
@@ -113,20 +112,21 @@ class Dual:
             needless |= ascent.needless_arcs(cutoff, self._clock)
         self.within.allowed[needless[self.pieces.arc]] = False
 
-    def _cells(self, rows: float) -> float:
+    def _cells(self, regions: Longs, groups: Groups) -> float:
         """A link's row has a flow for each of its pieces, and about ten more rows go with it."""
-        return rows * (10 + len(self.pieces.arc) / len(self.core.tail))
+        core = self.core
+        streets = np.bincount(core.start, ~core.is_entry[core.graph.head], len(core.demand))
+        rows = streets[regions // len(groups.place)].sum() / 2
+        return float(rows) * (10 + len(self.pieces.arc) / len(core.tail))
 
     def _build_tables(self) -> None:
         core, older, clock = self.core, self.lagrangian, self._clock
         self._reach *= _WIDER if older else 1
         groups = older.groups if older else form_groups(core, self._ways)
-        members = groups.meeting[: groups.tiers[0]], groups.weight[: groups.tiers[0]].sum(axis=1)
-        moats = [self.ascent.moats, trunk_moats(core, self.pieces, *members, clock)]
-        regions = regions_of(core, groups, self._ways, self._length, moats, self._reach)
-        degree = np.diff(core.graph.first)
-        if self._cells(degree[regions // len(groups.place)].sum() / 2) > _MOST_CELLS and not older:
-            moats, regions = [], regions_of(core, groups, self._ways, self._length, [], 0.0)
+        regions = regions_of(core, groups, self._ways, self._length, self._reach)
+        while older is None and self._reach > 0.1 and self._cells(regions, groups) > _MOST_CELLS:
+            self._reach /= _WIDER
+            regions = regions_of(core, groups, self._ways, self._length, self._reach)
         if clock.expired:
             return
         layout = lay_out(core, groups, regions)
@@ -136,6 +136,10 @@ class Dual:
         if older:
             inherit(self.lagrangian, older)
         else:
+            first = slice(groups.tiers[0])
+            members = groups.meeting[first], groups.weight[first].sum(axis=1)
+            moats = self.ascent.moats, trunk_moats(core, self.pieces, *members, clock)
             start_levels(self.lagrangian, moats, self._price)
+        self._has_room = _WIDER * self._cells(regions, groups) < _MOST_CELLS
         self.work += 100 * len(layout.kind)
         self._widen, self._last_at_build, self._slow_rounds = False, self._last, -1

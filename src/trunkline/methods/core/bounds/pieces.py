@@ -93,6 +93,6 @@ def size_pieces(sizes: Floats, most_flow: float, count: int) -> Floats:
     if flow < most_flow:  # from here on, sizes count as if they came in fractions
         plain = np.isinf(capacity)
         rows += [[flow, np.inf, *size, 0.0] for size in sizes[plain, 1:].tolist()]
-        least = (rate + fixed / capacity * (1 - FITS * capacity / flow))[~plain].min()
+        least = (rate + fixed / capacity - FITS * fixed / flow)[~plain].min()
         rows.append([flow, np.inf, 0.0, max(least, 0.0), -flow / _PAST])
     return np.array(rows)

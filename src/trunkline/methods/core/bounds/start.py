@@ -1,10 +1,11 @@
 """First iterates for the LP: those of a dual ascent, or those of smaller regions."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Longs, indices
+from trunkline.base.arrays import NONE, Ints, Longs, indices
 from trunkline.base.kernels.jit import kernel
 from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.core.bounds.ascent import Moats
@@ -19,14 +20,10 @@ def start_levels(lp: Lagrangian, moats: Sequence[Moats], price: float) -> None:
     groups, keys, level = lp.groups, lp.layout.node_keys, lp.levels.value
     count = len(groups.place)
     for places, each in zip((groups.site_place, groups.place)[:count], moats, strict=False):
-        place = places[each.site]
-        row = position(keys, 2 * each.node.astype(np.int64) * count + place // WIDTH)
-        level[row[row != NONE], place[row != NONE] % WIDTH] = (
-            each.level[row != NONE] / lp.level_unit
-        )
-    if len(moats) > 1 and count > 1:  # a site pays its group's level too
-        index, group = np.divmod(keys, count)
-        rows = indices(group < groups.tiers[0])
+        _add_moats(lp, places, each)
+    index, group = np.divmod(keys, count)
+    for first, end in reversed(list(pairwise([0, *groups.tiers[:-1]]))):
+        rows = indices((first <= group) & (group < end))  # members pay their group's level too
         place = groups.place[group[rows]]
         above = position(keys, index[rows] * count + place // WIDTH)
         level[rows] += np.where(above == NONE, 0, level[above, place % WIDTH])[:, None]
@@ -35,6 +32,22 @@ def start_levels(lp: Lagrangian, moats: Sequence[Moats], price: float) -> None:
         level[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = price / lp.level_unit
     _look_ahead(lp)
     lp.masses.mark()
+
+
+def _add_moats(lp: Lagrangian, places: Ints, moats: Moats) -> None:
+    """Where a moat reaches past its owner's region, the next larger commodity pays that part."""
+    groups, flat, (owner, node, level) = lp.groups, lp.levels.value.reshape(-1), moats
+    place = places[owner]
+    money, node = level * groups.weight.reshape(-1)[place], node.astype(np.int64)
+    while len(owner) > 0:
+        row = position(lp.layout.node_keys, 2 * node * len(groups.place) + place // WIDTH)
+        beyond, inside = np.zeros(len(places)), row != NONE
+        np.maximum.at(beyond, owner[~inside], money[~inside])
+        own = (money - beyond[owner]).clip(0) / groups.weight.reshape(-1)[place] / lp.level_unit
+        np.add.at(flat, (WIDTH * row + place % WIDTH)[inside], own[inside].astype(np.float32))
+        money, place = np.minimum(money, beyond[owner]), groups.place[place // WIDTH]
+        left = (money > 0) & (place != NONE)
+        owner, node, money, place = owner[left], node[left], money[left], place[left]
 
 
 def inherit(lp: Lagrangian, older: Lagrangian) -> None:

@@ -22,7 +22,7 @@ from trunkline.routing.outcome import Outcome
 from trunkline.routing.sites.evaluate import purchases
 from trunkline.routing.sites.instance import Instance, build_instance
 
-_CLOSING_SECONDS = 4e-6  # for each link: what it takes to stop the search and price its plan
+_CLOSING_SECONDS = 2e-6  # for each link: what it takes to stop the search and price its plan
 
 
 def search(posed: Posed, clock: Clock, settings: Settings, *, exact: bool) -> Outcome[CoreRouting]:

@@ -1,0 +1,84 @@
+"""Each source of a bound on the core problem, held against prices worked out apart from it."""
+
+import numpy as np
+import pytest
+
+from designs import best_objective, kinds, link_cost, problem_of, random_design
+from trunkline.api.problem import data_of
+from trunkline.base.clock import Clock
+from trunkline.base.workers import Workers
+from trunkline.methods.core.bounds import dual, pieces
+from trunkline.methods.core.bounds.proof import certify
+from trunkline.methods.core.plans import enumeration
+from trunkline.methods.core.plans.primal import Primal
+from trunkline.methods.core.presolve.rules import presolve
+from trunkline.methods.reduction import Reduction
+from trunkline.translate.core import translate
+
+ROOTED = [kind for kind in kinds() if "any_source" not in kind[1]]
+
+
+def core_of(given):
+    problem = data_of(problem_of(given))
+    return translate(problem.network, problem.demand).posed.core
+
+
+@pytest.mark.parametrize("count", [2, 6, 1000])
+@pytest.mark.parametrize("seed", range(12))
+def test_pieces_never_exceed_the_price_and_meet_it_where_there_are_enough(seed, count):
+    rows = random_design(seed, "mixed" if seed % 2 else "capacities")["catalogue"]
+    given = {
+        "cost": [1.0],
+        "catalogue": sorted((row for row in rows if row[2]), key=lambda r: r[2]),
+    }
+    sizes = np.array([(capacity or np.inf, *prices) for _, capacity, *prices in given["catalogue"]])
+    _, _, fixed, rate, limit = pieces.size_pieces(sizes, 12.0, count).T
+    edges = [size * n for size in sizes[:, 0] for n in range(1, 9) if size * n < 12]
+    for flow in [*np.linspace(0.01, 12, 200), *edges, *(edge * (1 + 1e-7) for edge in edges)]:
+        fits = np.where(limit > 0, flow <= limit, flow >= -limit)
+        least, price = (fixed + rate * flow)[fits].min(), link_cost(given, 0, flow)
+        assert least <= price * (1 + 1e-11)
+        assert count < 1000 or least == pytest.approx(price, rel=1e-11)
+
+
+@pytest.mark.parametrize(("prices", "choices"), ROOTED)
+def test_no_levels_prove_more_than_the_optimum(prices, choices, monkeypatch):
+    monkeypatch.setattr(enumeration, "MOST_CYCLES", 0)
+    random, clock = np.random.default_rng(0), Clock()
+    for seed in range(100):
+        given = random_design(seed, prices, choices, nodes=7, extra_links=6)
+        reduction = presolve(Reduction.identity(core_of(given)), clock)
+        if len(reduction.instance.tail) > 0:
+            break
+    optimum, core = best_objective(given) - reduction.offset, reduction.instance
+    primal = Primal(core, False, clock)
+    bounds = dual.Dual(core, *primal.ways_of_all(), primal.quota.price, clock, Workers())
+    for _ in range(6):
+        bounds.improve(optimum, np.inf)
+    assert bounds.bound <= optimum * (1 + 1e-9) + 1e-9
+    # The LP may cover with a fraction of a site, which in so small a case is most of the cost.
+    assert bounds.bound >= (0 if "coverage" in choices else 0.7) * optimum
+    lp = bounds.lagrangian
+    for noise in 1e-4, 1e-2, 1, np.nan:
+        level = lp.levels.value.astype(float) * lp.level_unit
+        level *= 1 + noise * random.normal(size=level.shape)
+        proof = certify(core, bounds.pieces, lp.groups, lp.layout, level, bounds.within)
+        assert proof.bound <= optimum * (1 + 1e-9) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rows_of_a_link_hold_each_site_once(seed, monkeypatch):
+    monkeypatch.setattr(dual, "DENSE_ROWS", 0)
+    monkeypatch.setattr(dual, "FIRST_REACH", 0.5)
+    given, clock = (
+        random_design(seed, "concave", ("coverage",)[: seed % 2], 400, extra_links=500),
+        Clock(),
+    )
+    core = presolve(Reduction.identity(core_of(given)), clock).instance
+    bounds = dual.Dual(core, *Primal(core, False, clock).ways_of_all(), 0.0, clock, Workers())
+    bounds.improve(np.inf, np.inf)
+    layout, is_entry = bounds.lagrangian.layout, core.is_entry
+    held = np.add.reduceat(layout.weight.sum(axis=1)[layout.kind], layout.link_first[:-1])
+    own = (core.demand * is_entry)[core.tail] + (core.demand * is_entry)[core.head]
+    assert held == pytest.approx(np.where(own > 0, own, core.demand.sum()))
+    assert len(layout.kind) < len(core.tail) * bounds.lagrangian.groups.tiers[0]
