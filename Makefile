@@ -2,14 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEMO := build/demo
-DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source hub -M 20
+DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source hub \
+	--catalogue examples/catalogues/fibre.csv --dig-price 45
 CHROMIUM ?= chromium
 
 .PHONY: demo picture test test-browser test-qgis test-notebook plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/python examples/town.py $(DEMO)
-	$(BIN)/trunkline solve $(DEMO)/links.csv $(DEMO_PROBLEM) \
+	$(BIN)/trunkline solve $(DEMO)/links.csv $(DEMO_PROBLEM) --gap 0.01 --currency € \
 		-o $(DEMO)/plan.json -o $(DEMO)/plan.csv -o $(DEMO)/plan.png -o $(DEMO)/report.html
 	$(BIN)/trunkline verify $(DEMO)/links.csv $(DEMO)/plan.json $(DEMO_PROBLEM)
 	@echo "Open the report in a browser: $(CURDIR)/$(DEMO)/report.html"

@@ -1,4 +1,4 @@
-"""Rent-or-buy network design: which links to buy, which to rent, and how good that is.
+"""Plans the cheapest network for a set of demands, and proves how close it is to the best.
 
 The names in `__all__` and the module `generate` are the public interface. All else is private.
 """

@@ -22,9 +22,9 @@ from trunkline.routing.core.evaluate import CoreRouting
 from trunkline.routing.outcome import AnyOutcome, Outcome
 from trunkline.routing.sites.instance import Unrooted, common_ratio
 from trunkline.translate.core import Translation, translate
-from trunkline.translate.designs import starting_tree
 from trunkline.translate.instances import instance_for, starting_links
 from trunkline.translate.plans import designed_plan, plan_of, with_chosen_source
+from trunkline.translate.starts import starting_tree
 
 Callback = Callable[[Progress], bool | None]
 Start = Plan | Iterable[int] | None

@@ -1,25 +1,22 @@
 """Turns the flows of the core problem into a plan of format 2, in the caller's labels."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
-from trunkline.base.errors import InputError
+from trunkline.base.arrays import NONE, Floats, Ints, indices
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.graph.paths import link_flows, shortest_paths
 from trunkline.model.catalogue import cheapest_size
 from trunkline.model.choices import Choices
 from trunkline.model.network import Network
-from trunkline.model.plan import Baselines, Contents, Link, Opened, PlanData
+from trunkline.model.plan import Baselines, Contents, Link, Opened
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
 from trunkline.routing.core.tariffs import RENT, SETUP, UNIT, tariff_costs
 from trunkline.translate.core import Translation
-from trunkline.translate.instances import named_links
 from trunkline.translate.sizes import street_tariffs
 
 
@@ -122,36 +119,3 @@ def _baselines(
         translation.openings, supplied[translation.opened].astype(float)
     ).sum()
     return Baselines(None, None, float(cost))
-
-
-def starting_tree(
-    network: Network, translation: Translation, start: PlanData | Iterable[int]
-) -> Bools:
-    """The links of the core problem that stand for a plan, or for these links in use."""
-    has_facilities = (translation.sites.choices or Choices()).facilities is not None
-    used = named_links(network, start, ("buy",) if has_facilities else ("buy", "rent"))
-    plan = start if isinstance(start, PlanData) else None
-    core, sites, private = translation.posed.core, translation.sites, translation.private
-    tree = np.ones(len(core.tail), np.bool_)
-    tree[: len(used)], tree[private[private != NONE]] = used, False
-    touched = np.union1d(network.tail[used], network.head[used])
-    nodes, served = touched, np.isin(sites.nodes, np.append(touched, sites.sources))
-    if plan is not None:
-        number = network.saved_numbers()
-        labels = *plan.sources, *(each.node for each in plan.opened), *plan.unserved
-        if not all(label in number for label in labels):
-            raise InputError("`start` is a plan for another network: it names other nodes.")
-        numbers = np.array([number[label] for label in labels], np.int32)
-        nodes, unserved = np.split(numbers, [len(labels) - len(plan.unserved)])
-        served = ~np.isin(sites.nodes, unserved)
-    closed = translation.openings[~np.isin(translation.opened, np.append(nodes, sites.sources))]
-    ends = np.append(core.tail[closed], core.head[closed])
-    tree[np.isin(core.head, ends[ends > core.root])] = tree[closed] = False
-    # A site that has links of its own keeps one: to be left out, or the cheapest that leads on.
-    own = indices(core.is_entry[core.tail] & core.ways[:, 0])
-    own = own[own >= len(used)]
-    wanted = np.isin(own, private[~served])
-    rank = np.where(tree[own], 1, 2) - 2 * wanted
-    own = own[np.lexsort((core.tariffs[own, RENT], rank, core.tail[own]))]
-    tree[own] = np.diff(core.tail[own], prepend=NONE) != 0
-    return tree
