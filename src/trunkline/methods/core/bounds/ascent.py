@@ -13,7 +13,7 @@ from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.jit import kernel
 from trunkline.base.workers import Workers
-from trunkline.methods.core.bounds.pieces import Pieces
+from trunkline.methods.core.bounds.pieces import Pieces, one_line_below
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel, new_prices
@@ -35,10 +35,8 @@ class Moats(NamedTuple):
 class Ascent:
     def __init__(self, core: Core, pieces: Pieces, price: float, clock: Clock) -> None:
         """Each unit of an allowance is given back, and its use charged, at this `price`."""
-        arc, sites = pieces.arc, indices(core.demand > 0)
-        surplus = pieces.rate - pieces.least_rate[arc]
-        # Only a piece with a capacity can have a rate below the least one.
-        fixed = np.maximum(pieces.fixed + np.minimum(surplus, 0) * pieces.limit, 0.0)
+        pieces, sites = one_line_below(pieces), indices(core.demand > 0)
+        arc, fixed, surplus = pieces.arc, pieces.fixed, pieces.rate - pieces.least_rate[pieces.arc]
         is_quota = np.isin(core.graph.link[arc], core.quota)
         is_lease = pieces.fixed == 0
         only_leases = np.bincount(arc, ~is_lease)[arc] == 0

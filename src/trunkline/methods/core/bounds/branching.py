@@ -18,6 +18,7 @@ from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 _STEPS = 60  # between two proofs of a case, which starts near its optimum
 _MOST_PROOFS = 12  # of one case before it is split
 _PROMISING = 0.15  # the share of a case's gap that steps must close to be given more
+_SITES_FIRST = 5.0  # the weight of a site's draw on an allowance, against an arc's cost
 _CASE_WORK = 1e5  # what Python adds to a proof, in table rows
 _CHOICES_FOR_A_CYCLE = 12  # arcs beyond one for each node: a cycle has one at each of its nodes
 _SAVED_BYTES = 400 << 20  # for iterates to start open cases from; the others start from the root's
@@ -39,7 +40,7 @@ class Branching:
         self._most_saved = _SAVED_BYTES // sum(table.nbytes for table in self._root_start)
         self._open = [_Case(dual.bound, 0, dual.within, self._root_start)]
         self._price = usual_prices(dual.core, float(dual.core.demand.mean()))[dual.core.graph.link]
-        self.usage = dual.usage
+        self._is_own, self.usage = dual.core.is_entry[dual.core.start], dual.usage
 
     @property
     def bound(self) -> float:
@@ -101,6 +102,8 @@ class Branching:
         share = np.maximum(usage.share, 1e-6)
         cost = core.costs(core.graph.link, usage.flow / share)
         cost = np.where(np.isfinite(cost), cost, 0.0) + 0.1 * self._price
+        own = core.demand[core.start] * self._is_own  # who is left out decides most of the rest
+        cost += _SITES_FIRST * own * self._lagrangian.quota_price()
         doubt = np.minimum(share, 1.001 - share) * cost * (has_rival | (abs(share - 0.5) < 0.49))
         return int(np.argmax(np.where(undecided, doubt, -1.0)))
 

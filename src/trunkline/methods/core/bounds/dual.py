@@ -9,9 +9,9 @@ from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.ascent import Ascent, trunk_moats
 from trunkline.methods.core.bounds.commodities import Groups, form_groups, regions_of
 from trunkline.methods.core.bounds.lagrangian import Lagrangian, Usage
-from trunkline.methods.core.bounds.pieces import pieces_of
+from trunkline.methods.core.bounds.pieces import one_line_below, pieces_of
 from trunkline.methods.core.bounds.proof import Proof, Restriction, arc_costs, detour_costs
-from trunkline.methods.core.bounds.start import inherit, start_levels
+from trunkline.methods.core.bounds.start import copy_levels, inherit, start_levels
 from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.routing.core.instance import Core
 
@@ -21,6 +21,9 @@ FIRST_REACH = 4.0  # sites in a region for each of its own: enough for most of t
 _WIDER = 3.0  # the factor on that when the bound stalls
 _LARGE = 20_000  # links: beyond, half of that reach gains more in time than it loses
 _MOST_CELLS = 40_000_000  # rows of all tables together: about 1.2 GiB
+_MANY_LIMITS = 10_000  # pieces with one: from so many, first steps without them repay
+_PLAIN_STEPS = (50, 50, 100, 100, 150, 200)  # in those rounds: until the far-reaching levels stand
+_BRANCHES_WELL = 50_000  # rows in a step: with more, branching is so slow that less counts
 _STALLED = 0.05  # the share of the gap that a round must close to count as progress
 
 
@@ -71,9 +74,10 @@ class Dual:
             return
         self.lagrangian.masses.balance()
         self.usage, self._steps = self.lagrangian.usage(), min(self._steps * 5 // 4, _MOST_STEPS)
-        self._slow_rounds = self._slow_rounds + 1 if abs(gain) <= _STALLED * gap else 0
+        enough = _STALLED * gap * min(1.0, max(0.1, _BRANCHES_WELL / self.lagrangian.size))
+        self._slow_rounds = self._slow_rounds + 1 if abs(gain) <= enough else 0
         if self._slow_rounds >= 1 + (2 * self._steps < _MOST_STEPS):
-            self._widen = proof.bound - self._last_at_build > _STALLED * gap
+            self._widen = proof.bound - self._last_at_build > enough
             self._widen &= self._has_room and 8 * self._reach < _WIDER * self._sites
             self.stalled = not self._widen
 
@@ -136,10 +140,25 @@ class Dual:
         if older:
             inherit(self.lagrangian, older)
         else:
-            first = slice(groups.tiers[0])
-            members = groups.meeting[first], groups.weight[first].sum(axis=1)
-            moats = self.ascent.moats, trunk_moats(core, self.pieces, *members, clock)
-            start_levels(self.lagrangian, moats, self._price)
+            self._start(self.lagrangian)
         self._has_room = _WIDER * self._cells(regions, groups) < _MOST_CELLS
         self.work += 100 * len(layout.kind)
         self._widen, self._last_at_build, self._slow_rounds = False, self._last, -1
+
+    def _start(self, lp: Lagrangian) -> None:
+        """From the ascents. Where limits make steps slow, the first ones are taken without."""
+        core, groups, first = self.core, lp.groups, slice(lp.groups.tiers[0])
+        members = groups.meeting[first], groups.weight[first].sum(axis=1)
+        moats = self.ascent.moats, trunk_moats(core, self.pieces, *members, self._clock)
+        if np.count_nonzero(self.pieces.limit) < _MANY_LIMITS:
+            start_levels(lp, moats, self._price)
+            return
+        plain = Lagrangian(core, one_line_below(self.pieces), groups, lp.layout, self._workers)
+        start_levels(plain, moats, self._price)
+        clock = self._clock.leaving(self._clock.remaining / 2)
+        for steps in _PLAIN_STEPS:
+            if not clock.expired:
+                plain.advance(steps, clock)
+                plain.masses.balance()
+        self.work += sum(_PLAIN_STEPS) * plain.size
+        copy_levels(lp, plain)

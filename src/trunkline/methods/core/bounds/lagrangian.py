@@ -108,6 +108,12 @@ class Lagrangian:
         layout, rows, nodes = self.layout, len(self.layout.original), len(self.core.demand)
         tail = np.append(layout.tail, np.full(len(layout.supply), rows, np.int32))
         incidence = build_graph(rows + 1, tail, np.append(layout.head, layout.supply // WIDTH))
+        # A site that fills spare capacity adds less than the least rate, which levels count from.
+        floor = (
+            -self.pieces.potential
+            / self.level_unit
+            * (self.pieces.limit[~self.is_quota] != 0).any()
+        )
         exits = np.argsort(self.flows.start, kind="stable")
         return Levels(
             node_first=layout.node_first.astype(np.uint32),
@@ -118,6 +124,7 @@ class Lagrangian:
             value=new_table(rows),
             ahead=new_table(rows),
             step=new_table(rows),
+            floor=floor.astype(np.float32),
             first_exit=np.searchsorted(self.flows.start[exits], range(nodes + 1)).astype(np.uint32),
             exit=exits.astype(np.uint32),
             toll=np.zeros((nodes, LEAST_TOLL + 1), np.float32),

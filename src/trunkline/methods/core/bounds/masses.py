@@ -16,7 +16,7 @@ _FIRST_MASS, _BY_WEIGHT = 3.3, 0.4  # of a usual site, and the power of its weig
 _LEVEL_WEIGHT = 0.3  # of levels' movement against flows': much of it is idle drift
 _POOLING = 0.05  # of the mean movement, added to each commodity's, so that the idle follow the rest
 _MOST_CHANGE = 3.0  # the factor on a mass in one round
-_SHARE_MASS = 2.0  # of a piece's share, in sites: enough to keep it in step with the tolls
+_SHARE_MASS = 4.0  # of a piece's share, in sites: enough to keep it in step with the tolls
 _TOLL_STEP = 0.1  # of the largest stable one: tolls must not race ahead of the levels
 _FIXED_MASS = 1e8  # of the share of an allowance, which is always 1
 

@@ -50,7 +50,7 @@ def pieces_of(core: Core) -> Pieces:
         saving = [(rent - rate) * flow - fixed for flow in (low, high)]
     builds = fits & (np.maximum(*saving) >= 0)
     rents = (fits & (np.minimum(*saving) < 0)).any(axis=1) | ~fits.any(axis=1)
-    limit = np.where(is_plain | (limit >= most) | ((limit < 0) & (-limit <= least)), 0.0, limit)
+    limit = np.where(is_plain | ((limit < 0) & (-limit <= least)), 0.0, limit)
     # The lease, or the allowance, is one more piece.
     rent = np.where(allowance > 0, 0.0, rent)
     row, column = np.nonzero(np.column_stack((rents & np.isfinite(rent[:, 0]), builds)))
@@ -66,11 +66,27 @@ def pieces_of(core: Core) -> Pieces:
 
 def _reduced(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) -> Pieces:
     least = np.full(len(core.open), np.inf)
-    np.minimum.at(least, arc, rate + fixed / np.where(limit > 0, limit, np.inf))
+    # Full cables have a price for each unit, but digging has none.
+    material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)
+    np.minimum.at(least, arc, rate + material / np.where(limit > 0, limit, np.inf))
     potential = paths_to_root(core, least).distance
     potential[np.isinf(potential)] = 0.0
     fall = potential[core.start] - potential[core.graph.head]
     return Pieces(arc, fixed, rate - fall[arc], limit, potential, least - fall)
+
+
+def one_line_below(pieces: Pieces) -> Pieces:
+    """Leases stay, and each arc's other pieces become one without a limit, which lies below them."""
+    arc, is_lease = pieces.arc, pieces.fixed == 0
+    rate = np.where(is_lease, pieces.rate, pieces.least_rate[arc])
+    # Only a piece with a capacity can have a rate below the least one.
+    fixed = np.maximum(pieces.fixed + np.minimum(pieces.rate - rate, 0) * pieces.limit, 0.0)
+    least = np.full(len(pieces.least_rate), np.inf)
+    np.minimum.at(least, arc[~is_lease], fixed[~is_lease])
+    kept, built = is_lease.copy(), indices(~is_lease)
+    kept[built[np.diff(arc[built], prepend=-1) != 0]] = True
+    fixed, limit = np.where(is_lease, 0.0, least[arc]), np.maximum(pieces.limit, 0.0) * is_lease
+    return pieces._replace(arc=arc[kept], fixed=fixed[kept], rate=rate[kept], limit=limit[kept])
 
 
 def size_pieces(sizes: Floats, most_flow: float, count: int) -> Floats:

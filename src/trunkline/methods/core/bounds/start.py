@@ -50,6 +50,15 @@ def _add_moats(lp: Lagrangian, places: Ints, moats: Moats) -> None:
         owner, node, money, place = owner[left], node[left], money[left], place[left]
 
 
+def copy_levels(lp: Lagrangian, other: Lagrangian) -> None:
+    """From the same regions with other pieces."""
+    lp.levels.value[:], lp.levels.toll[:] = other.levels.value, other.levels.toll
+    lp.flows.piece[lp.is_quota, PRICE] = other.quota_price() / lp.level_unit
+    _look_ahead(lp)
+    lp.masses.set(other.masses.mass)
+    lp.masses.mark()
+
+
 def inherit(lp: Lagrangian, older: Lagrangian) -> None:
     """A new row starts from the larger commodity that stood for it."""
     groups, old, new = lp.groups, older.layout, lp.layout

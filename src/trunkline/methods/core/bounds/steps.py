@@ -66,6 +66,7 @@ class Levels(NamedTuple):
     value: Table
     ahead: Table  # the value, extrapolated
     step: Table
+    floor: Table  # by node: the least level
     first_exit: Rows  # by node: its range in `exit`
     exit: Rows  # the pieces that leave it
     toll: Table  # by node, from `TOLL` to `LEAST_TOLL`: the price of leaving it
@@ -244,7 +245,9 @@ def move_levels(
         for row in range(own, copies):
             surplus = _surplus(flows, levels, row) + load(spilled, row - own)
             old = load(levels.value, row)
-            change = larger(old + load(levels.step, row) * surplus, zero) - old
+            change = (
+                larger(old + load(levels.step, row) * surplus, spread(levels.floor[node])) - old
+            )
             store(levels.ahead, row, old + change + change)
             store(levels.value, row, old + spread(OVER_RELAXATION) * change + spread(FLOOR))
         for row in range(copies, end):
