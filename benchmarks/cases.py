@@ -28,13 +28,7 @@ def find_cases(name: str, ratio: float, any_source: bool = False) -> list[Case]:
     if Path(name).is_dir():
         files = sorted(path for path in Path(name).iterdir() if path.suffix in (".stp", ".gr"))
         return [Case(path.stem, partial(trunkline.read_problem, path, M=ratio)) for path in files]
-    table = DATA / "reference.csv"
-    if not table.is_file():
-        raise SystemExit(f"Skipped {name}: there is no {table}. Set TRUNKLINE_DATA to its folder.")
-    with table.open(newline="", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if name in (row["group"], row["case"])]
-    if not rows:
-        raise SystemExit(f"{name} is not a folder, nor a group or case in {table}.")
+    rows = listed_rows("reference.csv", name)
     return [
         Case(
             row["case"],
@@ -44,6 +38,18 @@ def find_cases(name: str, ratio: float, any_source: bool = False) -> list[Case]:
         )
         for row in rows
     ]
+
+
+def listed_rows(file_name: str, name: str) -> list[dict[str, str]]:
+    """Those of a group or a case, in a table of the data folder."""
+    table = DATA / file_name
+    if not table.is_file():
+        raise SystemExit(f"Skipped {name}: there is no {table}. Set TRUNKLINE_DATA to its folder.")
+    with table.open(newline="", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if name in (row["group"], row["case"])]
+    if not rows:
+        raise SystemExit(f"{name} is not a group or case in {table}.")
+    return rows
 
 
 def _listed(row: dict[str, str], any_source: bool) -> trunkline.Problem:

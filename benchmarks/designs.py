@@ -1,7 +1,6 @@
 """Runs cases with real prices and choices, beside the MIP with one flow, and checks every plan."""
 
 import argparse
-import csv
 import importlib
 import json
 import shlex
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import trunkline
-from benchmarks.cases import DATA
+from benchmarks.cases import DATA, listed_rows
 from benchmarks.measure import Result, in_new_process, peak_mebibytes
 from benchmarks.tables import gap_of, line, share
 from trunkline.api.problem import data_of
@@ -59,14 +58,7 @@ def main() -> None:
 def _rows(name: str) -> list[dict[str, str]]:
     if name.startswith("streets:"):
         return [{"case": name}]
-    table = DATA / "designs.csv"
-    if not table.is_file():
-        raise SystemExit(f"Skipped {name}: there is no {table}. Set TRUNKLINE_DATA to its folder.")
-    with table.open(newline="", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if name in (row["group"], row["case"])]
-    if not rows:
-        raise SystemExit(f"{name} is not a group or case in {table}.")
-    return rows
+    return listed_rows("designs.csv", name)
 
 
 def load(row: dict[str, str]) -> trunkline.Problem:

@@ -20,7 +20,7 @@ from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_ef
 from trunkline.options.option import checked, picked
 from trunkline.routing.core.evaluate import CoreRouting
 from trunkline.routing.outcome import AnyOutcome, Outcome
-from trunkline.routing.sites.instance import Unrooted, common_ratio
+from trunkline.routing.sites.instance import Instance, Unrooted, common_ratio
 from trunkline.translate.core import Translation, translate
 from trunkline.translate.instances import instance_for, starting_links
 from trunkline.translate.plans import designed_plan, plan_of, with_chosen_source
@@ -110,7 +110,7 @@ def _rent_or_buy_plan(
     network = problem.network
     instance = instance_for(problem, options.method)
     # The search for one source after another has a strong bound only with one ratio on all links.
-    if isinstance(instance, Unrooted) and common_ratio(instance.instance) is None:
+    if isinstance(instance, Unrooted) and _has_own_ratios(instance.instance):
         outcome: AnyOutcome = with_chosen_source(
             network, *_run_core(problem, options, start, clock, settings)
         )
@@ -119,6 +119,10 @@ def _rent_or_buy_plan(
             settings = replace(settings, start=starting_links(network, start))
         outcome = run(options, instance, clock, settings)
     return plan_of(problem, outcome, options.method, clock, settings.gap)
+
+
+def _has_own_ratios(instance: Instance) -> bool:
+    return common_ratio(instance) is None and bool(instance.demand.any())
 
 
 def _core_plan(

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings, strategies as st
 
 from trunkline.routing.sites.instance import build_instance
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the reference data is not installed")
 
 QS = st.sampled_from([0.636, 1.0, 0.2, 2.5])

@@ -50,7 +50,7 @@ class Area:
             )
         self._notes.append(
             f"The area holds {int(inside.sum()):,} of {counted(len(xy), 'site')}, and the rest "
-            "are left out."
+            "are not planned."
         )
         return inside
 

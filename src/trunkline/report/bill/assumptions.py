@@ -215,7 +215,7 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
         yield ["Routes", f"A bought tree joins the facilities to the source. {words}"]
     if network.catalogue is not None:
         words = "Each link takes its cheapest size, and as many side by side as its flow needs."
-        yield ["Sizes", f"{words} No reserve is added."]
+        yield ["Sizes", f"{words} Sizes are not mixed on a link, and no reserve is added."]
     if geography is not None and geography.connector.any():
         yield [
             "Connectors",
@@ -224,4 +224,7 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
     has_length = geography is None or geography.length != 0
     if owned := int(((network.buy == 0) & has_length).sum()):
         yield ["Owned", f"{counted(owned, 'link')} of the input cost{'s' * (owned == 1)} nothing."]
-    yield ["Not counted", "Any cost that has no price here, such as planning, upkeep or tax."]
+    yield [
+        "Not counted",
+        "Any cost with no price here, such as joints, planning, upkeep or tax.",
+    ]

@@ -25,6 +25,7 @@ from trunkline.report.pictures.strokes import PENS, pens_of
 from trunkline.report.usage import Kind, Usage, problem_of
 from trunkline.report.wording import earns, money
 
+_PROFIT = "revenue less the priced costs, if every site served pays"
 _MOST_OPENED, _MOST_DECLINED = 20, 8  # rows on the page; the workbook has them all
 
 
@@ -58,7 +59,12 @@ def design_cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
             card(
                 "revenue", "Revenue", total(plan.revenue), f"{yearly}from {counted(count, 'site')}"
             ),
-            card("profit", profit_name(plan), total(plan.revenue - plan.cost), "revenue less cost"),
+            card(
+                "profit",
+                profit_name(plan),
+                total(plan.revenue - plan.cost),
+                _PROFIT,
+            ),
         ]
     served, whole = demand_served(problem_of(plan), usage)
     if count and not math.isnan(whole):
@@ -95,7 +101,9 @@ def sizes_section(plan: PlanData, usage: Usage, currency: str) -> Markup | None:
     kinds = [kind for kind in (Kind.BOUGHT, Kind.RENTED) if (usage.kind == kind).any()]
     pens = [*(pens or [PENS[kind] for kind in kinds]), PENS[Kind.OWNED]]
     table = listing_table(listing, currency, lambda at, name: joined((swatch(pens[at]), name)))
-    return section("What is to be built", table, against_shortest_routes(plan, currency))
+    words = "These are lengths of route. Where several of a size share one, the bill counts each."
+    note = tag("p.note", words) if any(link.count > 1 for link in plan.links) else None
+    return section("What is to be built", table, note, against_shortest_routes(plan, currency))
 
 
 def service_sections(plan: PlanData, usage: Usage, currency: str) -> list[Markup | None]:
@@ -122,8 +130,10 @@ def _declined(plan: PlanData, usage: Usage) -> Listing | None:
     rows.sort(key=lambda row: (-float(row[worth] or 0), named and not row[1]))
     title, note = "Sites left out by choice", ""
     if len(rows) > _MOST_DECLINED:
-        note = f"{_MOST_DECLINED} of {len(rows):,}, and none of the others is larger. "
-        note += "The map and the workbook have them all."
+        alike = rows[0][worth] == rows[-1][worth]
+        note = f"{_MOST_DECLINED} of {len(rows):,}, "
+        note += "which are all of one size. " if alike else "and none of the others is larger. "
+        note += "The map has them all, as does the plan's workbook (.xlsx)."
     shown = [[(named and row[1]) or row[0], *row[1:]] for row in rows[:_MOST_DECLINED]]
     columns = [column._replace(summed=False) for column in sites.columns]
     listing = Listing("declined", title, columns, shown, note)

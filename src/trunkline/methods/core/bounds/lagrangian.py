@@ -109,11 +109,8 @@ class Lagrangian:
         tail = np.append(layout.tail, np.full(len(layout.supply), rows, np.int32))
         incidence = build_graph(rows + 1, tail, np.append(layout.head, layout.supply // WIDTH))
         # A site that fills spare capacity adds less than the least rate, which levels count from.
-        floor = (
-            -self.pieces.potential
-            / self.level_unit
-            * (self.pieces.limit[~self.is_quota] != 0).any()
-        )
+        has_limits = self.pieces.limit[~self.is_quota].any()
+        floor = -self.pieces.potential / self.level_unit * has_limits
         exits = np.argsort(self.flows.start, kind="stable")
         return Levels(
             node_first=layout.node_first.astype(np.uint32),

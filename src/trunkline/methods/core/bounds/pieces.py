@@ -76,7 +76,7 @@ def _reduced(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) 
 
 
 def one_line_below(pieces: Pieces) -> Pieces:
-    """Leases stay, and each arc's other pieces become one without a limit, which lies below them."""
+    """Leases stay, and each arc's other pieces become one below them, which has no limit."""
     arc, is_lease = pieces.arc, pieces.fixed == 0
     rate = np.where(is_lease, pieces.rate, pieces.least_rate[arc])
     # Only a piece with a capacity can have a rate below the least one.

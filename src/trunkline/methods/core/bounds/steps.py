@@ -245,9 +245,8 @@ def move_levels(
         for row in range(own, copies):
             surplus = _surplus(flows, levels, row) + load(spilled, row - own)
             old = load(levels.value, row)
-            change = (
-                larger(old + load(levels.step, row) * surplus, spread(levels.floor[node])) - old
-            )
+            new = larger(old + load(levels.step, row) * surplus, spread(levels.floor[node]))
+            change = new - old
             store(levels.ahead, row, old + change + change)
             store(levels.value, row, old + spread(OVER_RELAXATION) * change + spread(FLOOR))
         for row in range(copies, end):
