@@ -99,8 +99,8 @@ def split_blocks(reduction: Reduction[_Instance]) -> Reduction[_Instance]:
     return reduction.rewired(tail, head, demand, ~useful, bridge, float(paid))
 
 
-def chains_of(instance: _Instance, alike: Callable[[Ints, Ints], Bools]) -> tuple[Ints, Ints]:
-    """Links that meet at a bare node carry one flow, and form a chain where they are `alike`.
+def chains_of(instance: _Instance, alike: Callable[[Ints, Ints, Ints], Bools]) -> tuple[Ints, Ints]:
+    """Links that meet at a bare node carry one flow, and form a chain where they are `alike` there.
 
     Returns each link's chain, and each chain's two ends as positions in `tail` followed by `head`.
     """
@@ -108,7 +108,7 @@ def chains_of(instance: _Instance, alike: Callable[[Ints, Ints], Bools]) -> tupl
     inner = (np.diff(graph.first) == 2) & (instance.demand == 0)
     inner[instance.root] = False
     one, other = (graph.link[graph.first[:-1][inner] + side] for side in (0, 1))
-    inner[inner] = joined = alike(one, other)
+    inner[inner] = joined = alike(one, other, indices(inner))
     leader = components(len(tail), one[joined], other[joined])
     chain = (np.cumsum(leader == np.arange(len(tail)), dtype=np.int32) - 1)[leader]
     outer = indices(~inner[np.concatenate((tail, head))])

@@ -56,3 +56,26 @@ def test_a_rule_keeps_the_optimum_and_maps_back_to_it(name, cases):
         assert reduction.offset + left == pytest.approx(optimum, rel=1e-9, abs=1e-12)
         assert evaluate_core(core, reduction.expand(used)).cost == pytest.approx(optimum, rel=1e-9)
     assert shrunk >= 10
+
+
+@pytest.mark.parametrize("ends", [(1, 2), (2, 1)])
+def test_a_free_link_does_not_join_unlike_neighbours_into_a_chain(ends):
+    given = {
+        "tail": [0, ends[0], 2, 3, 4],
+        "head": [1, ends[1], 3, 4, 0],
+        "cost": [4.0, 0.0, 4.0, 1.0, 50.0],
+        "dig_column": [
+            0.0,
+            0.0,
+            np.inf,
+            0.0,
+            0.0,
+        ],  # the first is built, the third rented
+        "catalogue": [("lease", None, 0, 1), ("cable", 3, 1, 0)],
+        "demands": {3: 4.0, 4: 1.0},
+        "source": [0],
+    }
+    problem = data_of(problem_of(given))
+    core = translate(problem.network, problem.demand).posed.core
+    reduction = rules.presolve(Reduction.identity(core), Clock())
+    assert reduction.offset == best_objective(given) == 4 * 2 + 4 * 5 + 1

@@ -76,14 +76,17 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
     core = reduction.instance
     graph, tariffs = core.graph, core.tariffs
 
-    def alike(one: Ints, other: Ints) -> Bools:
+    def alike(one: Ints, other: Ints, node: Ints) -> Bools:
         first, second = tariffs[one], tariffs[other]
         with np.errstate(invalid="ignore", divide="ignore"):
             shape, like = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
             same = np.asarray(np.isclose(shape, like, rtol=1e-13, atol=0).all(axis=1))
         same &= np.isinf(first[:, RENT]) == np.isinf(second[:, RENT])
         same |= np.isinf(first[:, SETUP]) & np.isinf(second[:, SETUP])
-        same |= is_free(first) | is_free(second)
+        same &= ~(is_free(first) | is_free(second))
+        # A free link fits any neighbour, but only at one end, or it would join two that differ.
+        for link, tariff in (one, first), (other, second):
+            same |= is_free(tariff) & (core.tail[link] == node)
         same &= first[:, ALLOWANCE] + second[:, ALLOWANCE] == 0
         return same
 

@@ -38,7 +38,7 @@ def merge_chains(reduction: Reduction[Instance]) -> Reduction[Instance]:
     """Links that meet at a bare node carry one flow. With one ratio, they are bought together."""
     _, tail, head, rent, buy, demand, root = instance = reduction.instance
 
-    def alike(one: Ints, other: Ints) -> Bools:
+    def alike(one: Ints, other: Ints, _: Ints) -> Bools:
         return np.isclose(buy[one] / rent[one], buy[other] / rent[other], rtol=1e-13, atol=0)
 
     chain, outer = chains_of(instance, alike)
