@@ -5,6 +5,7 @@ facilities. Elsewhere it is quick, and its moats give the LP its first levels.
 """
 
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.jit import kernel
 from trunkline.base.workers import Workers
+from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.pieces import Pieces, one_line_below
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
@@ -21,6 +23,7 @@ from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.routing.core.instance import Core
 
+_MOST_SHARING = 64  # sites that pay for a larger size together: beyond, their groups stand in
 _ARC_WORK = 6  # an arc in a search, in table rows
 
 
@@ -69,8 +72,10 @@ class Ascent:
         return reduced_cost_test(self.model, self.proof, float(room), clock)
 
 
-def trunk_moats(core: Core, pieces: Pieces, nodes: Ints, weights: Floats, clock: Clock) -> Moats:
-    """A second ascent, for groups of sites at these nodes, on what a larger size adds and saves.
+def trunk_moats(
+    core: Core, pieces: Pieces, groups: Groups, clock: Clock
+) -> list[tuple[Ints, Moats]]:
+    """A second ascent, on what a larger size adds and saves: its owners' places, and its moats.
 
     It proves nothing, but it starts the LP with the far-reaching prices that take longest to grow.
     """
@@ -78,16 +83,23 @@ def trunk_moats(core: Core, pieces: Pieces, nodes: Ints, weights: Floats, clock:
     built = built[np.lexsort((pieces.fixed[built], pieces.arc[built]))]
     arc, fixed, rate = pieces.arc[built], pieces.fixed[built], pieces.rate[built]
     is_first = np.diff(arc, prepend=NONE) != 0
-    first, members = indices(is_first[:-1] & ~is_first[1:]), indices(nodes != core.root)
+    first = indices(is_first[:-1] & ~is_first[1:])
     if len(first) == 0 or not core.concave:
-        return Moats(members[:0], members[:0], np.empty(0))
+        return []
     rent, buy = np.full((2, len(core.open)), np.inf)
     rent[pieces.arc] = buy[pieces.arc] = 0.0
     rent[arc[first]] = np.maximum(rate[first] - pieces.least_rate[arc[first]], 0.0)
     buy[arc[first]] = fixed[first + 1] - fixed[first]
-    model = _flow_model(core, rent, buy, nodes[members], weights[members])
-    moats = _moats(model, _ascended(model, clock)[0])
-    return moats._replace(site=members[moats.site])
+    break_even = np.median(buy[arc[first]] / np.maximum(rent[arc[first]], 1e-100))
+    places, nodes = groups.site_place, groups.sites
+    for first_group, end in pairwise([0, *groups.tiers]):
+        places, nodes = places[nodes != core.root], nodes[nodes != core.root]
+        weights = groups.weight.reshape(-1)[places]
+        if len(nodes) > 0 and break_even < _MOST_SHARING * weights.mean():
+            model = _flow_model(core, rent, buy, nodes, weights)
+            return [(places, _moats(model, _ascended(model, clock)[0]))]
+        places, nodes = groups.place[first_group:end], groups.meeting[first_group:end]
+    return []
 
 
 def _flow_model(core: Core, rent: Floats, buy: Floats, nodes: Ints, weights: Floats) -> FlowModel:

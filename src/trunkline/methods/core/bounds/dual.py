@@ -147,9 +147,9 @@ class Dual:
 
     def _start(self, lp: Lagrangian) -> None:
         """From the ascents. Where limits make steps slow, the first ones are taken without."""
-        core, groups, first = self.core, lp.groups, slice(lp.groups.tiers[0])
-        members = groups.meeting[first], groups.weight[first].sum(axis=1)
-        moats = self.ascent.moats, trunk_moats(core, self.pieces, *members, self._clock)
+        core, groups = self.core, lp.groups
+        moats = [(groups.site_place, self.ascent.moats)]
+        moats += trunk_moats(core, self.pieces, groups, self._clock)
         if np.count_nonzero(self.pieces.limit) < _MANY_LIMITS:
             start_levels(lp, moats, self._price)
             return

@@ -15,11 +15,11 @@ from trunkline.methods.core.bounds.steps import PRICE, SIGN, TOLL_STEP, TOP, Flo
 from trunkline.methods.core.bounds.tables import position, standing_for
 
 
-def start_levels(lp: Lagrangian, moats: Sequence[Moats], price: float) -> None:
-    """From the moats of sites and of their groups. `price` is that of a unit of the allowance."""
+def start_levels(lp: Lagrangian, moats: Sequence[tuple[Ints, Moats]], price: float) -> None:
+    """From moats, with their owners' places. `price` is that of a unit of the allowance."""
     groups, keys, level = lp.groups, lp.layout.node_keys, lp.levels.value
     count = len(groups.place)
-    for places, each in zip((groups.site_place, groups.place)[:count], moats, strict=False):
+    for places, each in moats:
         _add_moats(lp, places, each)
     index, group = np.divmod(keys, count)
     for first, end in reversed(list(pairwise([0, *groups.tiers[:-1]]))):
