@@ -22,17 +22,19 @@ from trunkline.routing.outcome import Outcome
 from trunkline.routing.sites.evaluate import purchases
 from trunkline.routing.sites.instance import Instance, build_instance
 
+_LEAST_WORK, _LINK_WORK = 6e8, 1e5  # table rows: seconds on a town, and a thousand steps on any
 _CLOSING_SECONDS = 2e-6  # for each link: what it takes to stop the search and price its plan
 
 
 def search(posed: Posed, clock: Clock, settings: Settings, *, exact: bool) -> Outcome[CoreRouting]:
     """With no time limit, `auto` has a budget of work that grows with the size."""
     core = posed.core
-    budget = math.inf if exact or clock.limit < math.inf else default_budget(core)
+    is_budgeted = not exact and math.isinf(clock.limit)
     merged = contract_free_links(Reduction.identity(core))
     if len(posed.gates) == 0 and (instance := _as_rent_or_buy(merged.instance)) is not None:
         start = settings.start
         bought = None if start is None else purchases(instance, merged.project(start))
+        budget = default_budget(instance) if is_budgeted else math.inf
         found = best_plan(instance, clock, replace(settings, start=bought), budget)
         is_optimal = found.bound == found.routing.cost
         return _outcome(core, merged.expand(found.routing.flow > 0), found.bound, is_optimal)
@@ -43,6 +45,7 @@ def search(posed: Posed, clock: Clock, settings: Settings, *, exact: bool) -> Ou
             incumbent.offer_plan(plan.flow > 0, plan.cost)
     search_clock = clock.leaving(_CLOSING_SECONDS * len(core.tail))
     with Workers(settings.threads) as workers:
+        budget = _LEAST_WORK + _LINK_WORK * len(core.tail) if is_budgeted else math.inf
         means = Means(budget, settings.seed, search_clock, workers)
         if len(posed.gates) > 0:
             OneSource(posed, incumbent, settings.gap, means).run(settings.start)

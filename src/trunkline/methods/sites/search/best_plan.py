@@ -7,7 +7,6 @@ from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.settings import Settings
 from trunkline.methods.sites.search.rounds import Search
-from trunkline.routing.core.instance import Core
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
@@ -20,7 +19,7 @@ class Found(NamedTuple):
     work: float
 
 
-def default_budget(instance: Instance | Core) -> float:
+def default_budget(instance: Instance) -> float:
     """Work that takes seconds on a town, and that allows a round of steps on any network."""
     return 6e8 + 1e4 * len(instance.tail)
 
