@@ -1,5 +1,6 @@
 """Pins the public interface. A line of `surface.txt` is a promise: add lines, and change none."""
 
+import ast
 import dataclasses
 import inspect
 import re
@@ -53,9 +54,40 @@ def command_lines():
             yield "$ " + " ".join(words)
 
 
+def parameters(line):
+    """Those that may be given by position, in order, and all of them with their defaults."""
+    found = ast.parse(f"def f({line.partition('(')[2]}: ...").body[0].args
+    defaults = [None] * (len(found.args) - len(found.defaults)) + found.defaults + found.kw_defaults
+    named = zip(found.args + found.kwonlyargs, defaults, strict=True)
+    return [each.arg for each in found.args], {a.arg: d and ast.unparse(d) for a, d in named}
+
+
+def extends(line, earlier):
+    """Whether every call that `earlier` allowed still means the same."""
+    if earlier.startswith("$"):
+        return earlier == f"{line} (required)"
+    if "(" not in line or line.partition("(")[0] != earlier.partition("(")[0]:
+        return False
+    (order, defaults), (old_order, old_defaults) = parameters(line), parameters(earlier)
+    kept = all(
+        key in defaults and old in (None, defaults[key]) for key, old in old_defaults.items()
+    )
+    optional = all(defaults[name] for name in defaults.keys() - old_defaults.keys())
+    return order[: len(old_order)] == old_order and kept and optional
+
+
 def test_names_signatures_and_flags_are_as_promised():
     promised = (ROOT / "tests" / "surface.txt").read_text("utf-8").splitlines()
-    assert [*library_lines(), *command_lines()] == promised
+    present = [*library_lines(), *command_lines()]
+    assert [line for line in promised if line in present] == present
+    earlier = [line for line in promised if line not in present]
+    assert [old for old in earlier if not any(extends(line, old) for line in present)] == []
+
+
+def test_only_new_optional_parameters_extend_a_signature():
+    assert extends("f(a, b=None, *, c=1, d=2)", "f(a, b, *, c=1)")
+    for broken in "f(b, a, *, c=1)", "f(a, b, *, c=2)", "f(a, b)", "f(a, b, *, c=1, d)":
+        assert not extends(broken, "f(a, b, *, c=1)")
 
 
 def test_the_package_shows_its_public_names_and_no_others():

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -16,7 +17,7 @@ from pathlib import Path
 import pytest
 
 import trunkline
-from problems import ten_nodes, town
+from problems import ROOT, ten_nodes, town
 from scenario_runs import (
     FILES,
     HEADER,
@@ -157,6 +158,18 @@ def test_two_workers_give_the_results_of_one_process_though_one_is_killed(cluste
     write_table(MAP_ROW, header=MAP_HEADER)
     assert (batch("--scheduler", cluster.address).exit_code, batch(out="here").exit_code) == (0, 0)
     assert saved_plan("map") == saved_plan("map", "here")
+
+    shutil.copytree(ROOT / "examples" / "choices", ".", dirs_exist_ok=True)
+    shutil.copy(ROOT / "examples" / "catalogues" / "fibre.csv", ".")
+    write_table(
+        "plants,links.csv,demands.csv,,,fibre.csv,dig.csv,50,revenue,sources.csv,",
+        "cabinets,links.csv,demands.csv,exchange,8,,,,,,cabinets.csv",
+        header=f"{HEADER},catalogue,dig_prices,dig_price,revenue_column,sources,facilities",
+    )
+    assert (batch("--scheduler", cluster.address).exit_code, batch(out="here").exit_code) == (0, 0)
+    for name in "plants", "cabinets":
+        assert saved_plan(name) == saved_plan(name, "here")
+        assert saved_plan(name)["format"] == 2
 
 
 @pytest.mark.filterwarnings("ignore:.*no workers")
