@@ -200,7 +200,8 @@ def test_a_warning_points_at_the_callers_line(tmp_path):
     path.write_bytes(path.read_bytes().replace(b'"name": "a"', '"name": "ä"'.encode("cp1252")))
     with pytest.warns(InputWarning) as heard:
         read_problem(path, demands=layer(SITE), source_at=lon_lat(0, 0), M=2)
-    assert len(heard) == 3 and {each.filename for each in heard} == {__file__}
+    ours = [each.filename for each in heard if each.category is InputWarning]  # not pyproj's
+    assert ours == 3 * [__file__]
 
 
 def test_several_threads_may_read_maps_and_each_keeps_its_warnings(tmp_path):
