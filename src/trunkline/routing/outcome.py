@@ -1,5 +1,6 @@
 """What a method hands back to `solve`."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -24,3 +25,8 @@ class Outcome(Generic[_Routing]):
 
 
 AnyOutcome: TypeAlias = Outcome[Routing | PairRouting]
+
+
+def bound_at(cost: float, bound: float, is_optimal: bool) -> float:
+    """For a plan that was priced again: a proof of optimality outlasts the rounding."""
+    return cost if is_optimal and math.isclose(cost, bound, rel_tol=1e-9) else bound

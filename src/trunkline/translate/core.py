@@ -17,6 +17,7 @@ from trunkline.model.network import Network
 from trunkline.model.sites import Sites
 from trunkline.routing.core.instance import Posed, build_core
 from trunkline.routing.core.tariffs import LENGTH, RENT, SETUP, UNIT, new_tariffs
+from trunkline.translate.instances import node_demand
 from trunkline.translate.sizes import street_tariffs
 
 MOST_ASSIGNMENTS = 2  # of sites to facilities, for each link: beyond, a rented layer is smaller
@@ -166,7 +167,7 @@ def _possible_sources(network: Network, sites: Sites, optional: Bools, is_flat: 
     """
     count, usable = len(network.labels), np.isfinite(np.minimum(network.rent, network.buy))
     graph = build_graph(count, network.tail, network.head, usable)
-    demand = np.bincount(sites.nodes, sites.weights, count).astype(np.float64)
+    demand = node_demand(network, sites)
     possible = demand > 0
     if not is_flat:
         possible |= np.diff(graph.first) > 2
@@ -179,6 +180,6 @@ def _possible_sources(network: Network, sites: Sites, optional: Bools, is_flat: 
     central = block != NONE
     if not optional.any():  # no branch of the centroid holds more than half of the demand
         central &= beyond[block] >= demand.sum() / 2 * (1 - FITS)
+    central[cut_node[block[central]]] = True
     central[anchor] = True
-    central[cut_node[block[central & (block != NONE)]]] = True
     return indices(possible & central)

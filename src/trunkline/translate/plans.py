@@ -15,7 +15,7 @@ from trunkline.model.pairs import Pairs, pair_keys, pair_labels
 from trunkline.model.plan import Contents, Link, PlanData, Route, relative_gap
 from trunkline.model.problem import ProblemData
 from trunkline.routing.core.evaluate import CoreRouting
-from trunkline.routing.outcome import AnyOutcome, Outcome
+from trunkline.routing.outcome import AnyOutcome, Outcome, bound_at
 from trunkline.routing.pairs.evaluate import PairRouting
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.translate.baselines import baselines_of
@@ -75,8 +75,8 @@ def designed_plan(
     objective = fields["cost"] + fields["_forgone"]
     if objective > found * (1 + 1e-9) or not math.isfinite(found):
         raise RuntimeError(f"Bug in Trunkline: a plan of cost {objective} passed for {found}.")
-    is_proved = outcome.lower_bound == found and math.isclose(found, objective, rel_tol=1e-9)
-    bound = objective if is_proved else _lower_bound(outcome.lower_bound, objective)
+    proved = outcome.lower_bound or 0.0
+    bound = _lower_bound(bound_at(objective, proved, proved == found), objective)
     gap = None if bound is None else relative_gap(objective, bound)
     return PlanData(
         method=method,
@@ -98,8 +98,8 @@ def with_chosen_source(
     source = int(translation.opened[flow[translation.openings].argmax()])
     instance = instance_of(with_source(network, translation.sites, source))
     routing = evaluate(instance, purchases(instance, flow[: len(network.tail)] > 0))
-    is_proved = bound == outcome.routing.cost and math.isclose(bound, routing.cost, rel_tol=1e-9)
-    return Outcome(routing, routing.cost if is_proved else bound, None, {"source": source})
+    bound = bound_at(routing.cost, bound, bound == outcome.routing.cost)
+    return Outcome(routing, bound, None, {"source": source})
 
 
 def _lower_bound(bound: float | None, cost: float) -> float | None:

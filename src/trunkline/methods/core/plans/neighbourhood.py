@@ -31,9 +31,7 @@ def neighbourhood(
     distance = shortest_paths(graph, length, centre).distance[core.tail]
     free = np.zeros(len(distance), np.bool_)
     free[np.argsort(distance, kind="stable")[:links]] = True
-    return with_open_arcs(
-        Reduction.identity(core), used | free[graph.link] | (plan.flow[graph.link] > 0)
-    )
+    return with_open_arcs(Reduction.identity(core), free[graph.link] | (plan.flow[graph.link] > 0))
 
 
 def union(core: Core, plan: CoreRouting, others: Iterable[Bools]) -> Reduction[Core]:

@@ -18,7 +18,7 @@ from trunkline.methods.sites.search.best_plan import best_plan, default_budget
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 from trunkline.routing.core.instance import Core, Posed
 from trunkline.routing.core.tariffs import FIXED, LENGTH, OPENS, PER_UNIT, RENT, SETUP, UNIT
-from trunkline.routing.outcome import Outcome
+from trunkline.routing.outcome import Outcome, bound_at
 from trunkline.routing.sites.evaluate import purchases
 from trunkline.routing.sites.instance import Instance, build_instance
 
@@ -58,14 +58,13 @@ def search(posed: Posed, clock: Clock, settings: Settings, *, exact: bool) -> Ou
 
 def _outcome(core: Core, tree: Bools, bound: float, is_optimal: bool) -> Outcome[CoreRouting]:
     plan = evaluate_core(core, tree)
-    same = is_optimal and math.isclose(plan.cost, bound, rel_tol=1e-9)
-    return Outcome(plan, plan.cost if same else bound)
+    return Outcome(plan, bound_at(plan.cost, bound, is_optimal))
 
 
 def _as_rent_or_buy(core: Core) -> Instance | None:
     """The special case, whose own search is faster: a saturated trunk need not be priced again."""
     at_root = np.column_stack((core.tail, core.head)) == core.root
-    on_offer = core.ways.any(axis=1)
+    on_offer = ~core.is_closed
     if core.tariffs[:, UNIT:OPENS].any() or not (core.ways | at_root)[on_offer].all():
         return None
     rent, buy = (np.where(on_offer, core.tariffs[:, column], np.inf) for column in (RENT, SETUP))

@@ -9,8 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from trunkline.base.arrays import Bools
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
@@ -23,6 +21,7 @@ from trunkline.methods.core.presolve.rules import presolve, with_open_arcs, with
 from trunkline.methods.core.search.subproblems import NEIGHBOURHOOD_LINKS, SHORT_WORK, Subproblems
 from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.reduction import Reduction
+from trunkline.methods.stages import Stages
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 from trunkline.routing.core.instance import Core
 
@@ -48,57 +47,40 @@ class Means:
     nested: bool = False
 
 
-class Search:
+class Search(Stages[Core]):
     """Improves `incumbent`, a plan and a bound for the instance that `whole` is a reduction of."""
 
     def __init__(self, whole: Reduction[Core], incumbent: Incumbent, means: Means) -> None:
-        self._reduction, self._incumbent, self._means = whole, incumbent, means
-        self._random, self._clock = np.random.default_rng(means.seed), means.clock
+        super().__init__(whole, incumbent, means.budget, means.seed, means.clock)
+        self._means = means
         self._pool: deque[Bools] = deque(maxlen=_POOL)
-        self._work = _ROUND_WORK + _LINK_WORK * len(whole.instance.tail)
+        self.work = _ROUND_WORK + _LINK_WORK * len(whole.instance.tail)
         self._start: Bools | None = None
         self._saved_work, self._arcs_at_presolve = 0.0, 0
 
     def run(self, start: Bools | None = None) -> float:
         """Return the work done. The links of a `start` need not be those of a valid plan."""
         self._start = start
-        reduction: Reduction[Core] | None = presolve(self._reduction, self._clock)
-        while reduction is not None:
-            reduction = self._run_stage(reduction)
-        return self._work
+        return self.run_stages(presolve(self.reduction, self.clock))
 
-    @property
-    def _stopped(self) -> bool:
-        spent = self._work >= self._means.budget
-        return self._incumbent.good_enough or spent or self._clock.expired
-
-    @property
-    def _cutoff(self) -> float:
-        return self._incumbent.cutoff - self._reduction.offset
-
-    def _run_stage(self, reduction: Reduction[Core]) -> Reduction[Core] | None:
-        """Work on one presolved instance. Return a smaller one, if elimination yields it."""
-        self._reduction, core, incumbent = reduction, reduction.instance, self._incumbent
-        if len(core.tail) == 0:
-            incumbent.offer_plan(reduction.expand(np.zeros(0, np.bool_)), reduction.offset)
-            incumbent.offer_bound(reduction.offset)
-            return None
+    def run_stage(self) -> Reduction[Core] | None:
+        reduction, core, incumbent = self.reduction, self.reduction.instance, self.incumbent
         primal = self._first_plans(core)
-        if incumbent.good_enough or self._clock.expired:
+        if incumbent.good_enough or self.clock.expired:
             return None
         granularity = 0.0 if self._means.one_source else incumbent.granularity
-        within = Subproblems(core, self._solve_nested, granularity, self._clock)
-        solved, used, work = within.lesser_parts(self._seed())
-        self._work += work
+        within = Subproblems(core, self._solve_nested, granularity, self.clock)
+        solved, used, work = within.lesser_parts(self.next_seed())
+        self.work += work
         if solved.any():
             return with_trees(reduction, solved, used)
         dual, branching = self._first_round(primal, within), None
         self._arcs_at_presolve = int(core.open.sum())
-        while not self._stopped:
+        while not self.stopped:
             if branching is None:
                 if (smaller := self._eliminated(primal, dual)) is not None:
                     return smaller
-                branching = Branching(dual, self._clock) if dual.stalled else None
+                branching = Branching(dual, self.clock) if dual.stalled else None
             self._run_round(primal, within, dual, branching)
         return None
 
@@ -108,27 +90,25 @@ class Search:
         It is sooner so before branching, where each link counts many times over.
         """
         core, power = primal.core, 0.4 if dual.stalled else 1.0
-        dual.eliminate_by_ascent(self._cutoff)
+        dual.eliminate_by_ascent(self.cutoff)
         # The plan's own arcs stay, so that every site can still reach the root.
         needed = dual.open_arcs | arcs_of(core, primal.routing)
         if needed.sum() >= _WORTH_A_PRESOLVE**power * self._arcs_at_presolve:
             return None
-        self._arcs_at_presolve, self._work = (
-            int(needed.sum()),
-            self._work + _LINK_WORK * len(core.tail),
-        )
-        smaller = presolve(with_open_arcs(self._reduction, needed), self._clock)
+        self._arcs_at_presolve = int(needed.sum())
+        self.work += _LINK_WORK * len(core.tail)
+        smaller = presolve(with_open_arcs(self.reduction, needed), self.clock)
         is_worth_it = smaller.instance.open.sum() < _WORTH_A_STAGE**power * core.open.sum()
         return smaller if is_worth_it else None
 
     def _first_plans(self, core: Core) -> Primal:
-        primal = Primal(core, self._means.one_source, self._clock)
+        primal = Primal(core, self._means.one_source, self.clock)
         self._pool.clear()
-        known = [self._incumbent.tree] if self._incumbent.cost < math.inf else []
-        starts = [evaluate_core(core, self._reduction.project(tree)) for tree in known]
+        known = [self.incumbent.tree] if self.incumbent.cost < math.inf else []
+        starts = [evaluate_core(core, self.reduction.project(tree)) for tree in known]
         if self._start is not None:
-            start = evaluate_core(core, self._reduction.project(self._start))
-            starts.append(primal.polished(start, _POLISH * len(core.tail), self._seed()))
+            start = evaluate_core(core, self.reduction.project(self._start))
+            starts.append(primal.polished(start, _POLISH * len(core.tail), self.next_seed()))
         self._start = None
         self._merge(primal, starts)
         return primal
@@ -141,19 +121,19 @@ class Search:
             self._add_donors(primal, primal.annealed, polish)
         ways = primal.ways_of_all()
         dual, donor = means.workers.both(
-            partial(Dual, core, *ways, primal.quota.price, self._clock, means.workers),
-            partial(primal.annealed, polish, self._seed()),
+            partial(Dual, core, *ways, primal.quota.price, self.clock, means.workers),
+            partial(primal.annealed, polish, self.next_seed()),
         )
-        self._work += dual.work + _NODE_WORK * polish
+        self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.bound)
-        if means.nested or self._incumbent.good_enough:
+        if means.nested or self.incumbent.good_enough:
             return dual
         self._add_donors(primal, partial(primal.from_slack, dual.ascent.proof.slack), polish)
         is_paid, arcs = dual.ascent.paid_arcs, core.open.sum()
-        if arcs > max(4 * is_paid.sum(), 3 * len(core.demand)) and not self._stopped:
+        if arcs > max(4 * is_paid.sum(), 3 * len(core.demand)) and not self.stopped:
             # In a dense graph, the few arcs that the ascent has paid for hold a very good plan.
             others, work = [is_paid | core.is_entry[core.start]], SHORT_WORK + dual.work
-            self._merge(primal, [within.recombined(primal.routing, others, work, self._seed())])
+            self._merge(primal, [within.recombined(primal.routing, others, work, self.next_seed())])
         return dual
 
     def _run_round(
@@ -164,14 +144,14 @@ class Search:
         makers = self._makers(primal, within, bounds.usage, share)
         raise_bound: Callable[[], list[CoreRouting] | None]
         if branching is None:
-            raise_bound = partial(dual.improve, primal.routing.cost, self._cutoff)
+            raise_bound = partial(dual.improve, primal.routing.cost, self.cutoff)
         else:
-            raise_bound = partial(branching.advance, work, self._cutoff)
+            raise_bound = partial(branching.advance, work, self.cutoff)
         workers = self._means.workers
         found, donors = workers.both(raise_bound, partial(workers.run, makers))
-        self._work += _ROUND_WORK + dual.work - before + len(makers) * share
+        self.work += _ROUND_WORK + dual.work - before + len(makers) * share
         self._merge(primal, donors + (found or []), bounds.bound)
-        if bounds.usage and dual.lagrangian and not self._stopped:
+        if bounds.usage and dual.lagrangian and not self.stopped:
             if branching is None and 0 < (price := dual.lagrangian.quota_price()) < math.inf:
                 primal.quota.price = price
             polish = min(int(share / _NODE_WORK), _POLISH * links)
@@ -182,28 +162,32 @@ class Search:
     ) -> list[Callable[[], CoreRouting]]:
         """The ways to improve the plan while the bound is raised, each with about this `work`."""
         nodes, links, plan = int(work / _NODE_WORK) + 1, len(primal.core.tail), primal.routing
-        makers: list[Callable[[], CoreRouting]] = [partial(primal.annealed, nodes, self._seed())]
+        makers: list[Callable[[], CoreRouting]] = [
+            partial(primal.annealed, nodes, self.next_seed())
+        ]
         if primal.has_choices:
-            makers.append(partial(primal.regrown, max(nodes, 2 * links), self._seed()))
+            makers.append(partial(primal.regrown, max(nodes, 2 * links), self.next_seed()))
         if usage and not self._means.nested and links > NEIGHBOURHOOD_LINKS:
             self._saved_work += 2 * work
             if self._saved_work > _RECOMBINATION * links:
                 others, saved = [*self._pool, usage.share > 0.2], self._saved_work
-                makers.insert(0, partial(within.recombined, plan, others, saved, self._seed()))
-                self._saved_work, self._work = 0.0, self._work + saved - work
+                makers.insert(0, partial(within.recombined, plan, others, saved, self.next_seed()))
+                self._saved_work, self.work = 0.0, self.work + saved - work
             elif links > 3 * NEIGHBOURHOOD_LINKS:
-                makers.append(partial(within.solved_nearby, plan, usage.share, work, self._seed()))
+                makers.append(
+                    partial(within.solved_nearby, plan, usage.share, work, self.next_seed())
+                )
         return makers
 
     def _add_donors(
         self, primal: Primal, maker: Callable[[int, int], CoreRouting], polish: int
     ) -> None:
         """Make a new plan, or two at once on a large instance."""
-        if not self._clock.expired:
+        if not self.clock.expired:
             count = 1 + (len(primal.core.tail) > 2 * NEIGHBOURHOOD_LINKS)
-            makers = [partial(maker, polish, self._seed()) for _ in range(count)]
+            makers = [partial(maker, polish, self.next_seed()) for _ in range(count)]
             self._merge(primal, self._means.workers.run(makers))
-            self._work += count * _NODE_WORK * polish
+            self.work += count * _NODE_WORK * polish
 
     def _solve_nested(
         self, part: Reduction[Core], incumbent: Incumbent, budget: float, seed: int
@@ -213,12 +197,5 @@ class Search:
 
     def _merge(self, primal: Primal, donors: list[CoreRouting], bound: float = 0.0) -> None:
         self._pool.extend(arcs_of(primal.core, donor) for donor in donors)
-        primal.absorb(donors, self._seed())
-        reduction, routing = self._reduction, primal.routing
-        self._incumbent.offer_plan(
-            reduction.expand(routing.flow > 0), routing.cost + reduction.offset
-        )
-        self._incumbent.offer_bound(bound + reduction.offset)
-
-    def _seed(self) -> int:
-        return int(self._random.integers(2**62))
+        primal.absorb(donors, self.next_seed())
+        self.offer(primal.routing.flow > 0, primal.routing.cost, bound)

@@ -23,6 +23,7 @@ from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bou
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.presolve.rules import presolve
+from trunkline.methods.stages import Stages
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
@@ -38,7 +39,7 @@ _POOL = 8  # donors recombined: more would leave too many links for a short sear
 _WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
 
 
-class Search:
+class Search(Stages[Instance]):
     """Improves `incumbent`, a plan and a bound for `instance`, with at most about `budget` work.
 
     A `nested` search is given its first plan by another, and starts no search itself.
@@ -54,57 +55,35 @@ class Search:
         workers: Workers,
         nested: bool = False,
     ) -> None:
-        self._instance, self._incumbent, self._budget, self._nested = (
-            instance,
-            incumbent,
-            budget,
-            nested,
-        )
-        self._random, self._clock, self._workers = np.random.default_rng(seed), clock, workers
-        self._reduction = Reduction.identity(instance)
+        super().__init__(Reduction.identity(instance), incumbent, budget, seed, clock)
+        self._instance, self._workers, self._nested = instance, workers, nested
         self._pool: deque[Bools] = deque(maxlen=_POOL)
-        self._work = _ROUND_WORK + _LINK_WORK * len(instance.tail)
+        self.work = _ROUND_WORK + _LINK_WORK * len(instance.tail)
 
     def run(self) -> float:
         """Return the work done."""
-        reduction: Reduction[Instance] | None = presolve(self._reduction, self._clock)
-        while reduction is not None:
-            reduction = self._run_stage(reduction)
-        return self._work
+        return self.run_stages(presolve(self.reduction, self.clock))
 
-    @property
-    def _stopped(self) -> bool:
-        return self._incumbent.good_enough or self._work >= self._budget or self._clock.expired
-
-    @property
-    def _cutoff(self) -> float:
-        return self._incumbent.cutoff - self._reduction.offset
-
-    def _run_stage(self, reduction: Reduction[Instance]) -> Reduction[Instance] | None:
-        """Work on one presolved instance. Return a smaller one, if elimination yields it."""
-        self._reduction, instance, incumbent = reduction, reduction.instance, self._incumbent
-        if len(instance.tail) == 0:
-            incumbent.offer_plan(reduction.expand(np.zeros(0, np.bool_)), reduction.offset)
-            incumbent.offer_bound(reduction.offset)
-            return None
-        primal = Primal(instance, self._first_plan(instance), self._clock)
+    def run_stage(self) -> Reduction[Instance] | None:
+        reduction, instance, incumbent = self.reduction, self.reduction.instance, self.incumbent
+        primal = Primal(instance, self._first_plan(instance), self.clock)
         self._pool.clear()
         self._merge(primal, [], 0.0)
-        if incumbent.good_enough or self._clock.expired:
+        if incumbent.good_enough or self.clock.expired:
             return None
         dual = self._first_round(primal)
-        patient = math.isinf(min(self._budget, self._clock.limit))
+        patient = math.isinf(min(self.budget, self.clock.limit))
         largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
-        bounds = Bounds(instance, dual, self._clock, largest_mip)
+        bounds = Bounds(instance, dual, self.clock, largest_mip)
         needless, tried_gap = np.zeros(len(instance.tail), np.bool_), math.inf
-        while not (self._stopped or bounds.exhausted):
+        while not (self.stopped or bounds.exhausted):
             gap = incumbent.cost - reduction.offset - dual.proof.bound
             # With a gap above one site's share of the cost, every site could go almost anywhere.
             if gap < min(tried_gap / 2, primal.routing.cost / len(dual.model.node)):
-                needless |= reduced_cost_test(dual.model, dual.proof, self._cutoff, self._clock)
+                needless |= reduced_cost_test(dual.model, dual.proof, self.cutoff, self.clock)
                 # The plan's own links stay, so that every site can still reach the root.
                 smaller = reduction.without(needless & (primal.routing.flow == 0))
-                tried_gap, smaller = gap, presolve(smaller, self._clock)
+                tried_gap, smaller = gap, presolve(smaller, self.clock)
                 if len(smaller.instance.tail) < _WORTH_A_STAGE * len(needless):
                     return smaller
             self._run_round(primal, dual, bounds)
@@ -112,11 +91,11 @@ class Search:
 
     def _first_plan(self, instance: Instance) -> Routing:
         plans = []
-        if self._incumbent.cost < math.inf:
-            bought = self._reduction.project(purchases(self._instance, self._incumbent.tree))
+        if self.incumbent.cost < math.inf:
+            bought = self.reduction.project(purchases(self._instance, self.incumbent.tree))
             plans.append(evaluate(instance, bought))
         if not self._nested and not self._pool:
-            draw = sample(instance, self._clock, q=_FIRST_Q, samples=1, seed=self._seed())
+            draw = sample(instance, self.clock, q=_FIRST_Q, samples=1, seed=self.next_seed())
             plans.append(draw.routing)
         return min(plans, key=lambda plan: plan.cost)
 
@@ -124,31 +103,31 @@ class Search:
         instance, links = primal.instance, len(primal.instance.tail)
         polish = _POLISH * links * (2 if links > 5_000 else 1)  # about as long as the ascent
         dual, donor = self._workers.both(
-            partial(Dual, instance, self._clock, self._workers),
-            partial(primal.annealed, polish, self._seed()),
+            partial(Dual, instance, self.clock, self._workers),
+            partial(primal.annealed, polish, self.next_seed()),
         )
-        self._work += dual.work + _NODE_WORK * polish
+        self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
-        if not self._stopped:
+        if not self.stopped:
             self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
         return dual
 
     def _run_round(self, primal: Primal, dual: Dual, bounds: Bounds) -> None:
         work, before = dual.round_work, dual.work
         share, makers = _PLAN_SHARE * work, list[Callable[[], Routing]]()
-        makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self._seed()))
+        makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self.next_seed()))
         if not self._nested and len(primal.instance.tail) > 3 * _NEIGHBOURHOOD_LINKS:
             makers += [
-                partial(self._recombined, primal, 2 * share, self._seed()),
-                partial(self._solved_nearby, primal, bounds.shares, share / 2, self._seed()),
+                partial(self._recombined, primal, 2 * share, self.next_seed()),
+                partial(self._solved_nearby, primal, bounds.shares, share / 2, self.next_seed()),
             ]
-        raise_bound = partial(bounds.advance, work, primal.routing.cost, self._cutoff)
+        raise_bound = partial(bounds.advance, work, primal.routing.cost, self.cutoff)
         bought, donors = self._workers.both(raise_bound, partial(self._workers.run, makers))
         if bought is not None:
             donors.append(evaluate(primal.instance, bought))
-        self._work += _ROUND_WORK + dual.work - before + len(makers) * share
+        self.work += _ROUND_WORK + dual.work - before + len(makers) * share
         self._merge(primal, donors, bounds.bound)
-        if not self._stopped:
+        if not self.stopped:
             shares = bounds.shares
             maker = primal.from_flows if shares is None else partial(primal.from_shares, shares)
             self._add_donors(primal, maker, share)
@@ -160,9 +139,9 @@ class Search:
         polish, makers = _POLISH * len(primal.instance.tail), [maker]
         if len(primal.instance.tail) > _NEIGHBOURHOOD_LINKS:
             for _ in range(1 + 2 * min(3, int(work / (_NODE_WORK * polish)))):
-                makers.append(maker if self._seed() % 2 else primal.from_flows)
-        donors = self._workers.run([partial(make, polish, self._seed()) for make in makers])
-        self._work += len(makers) * _NODE_WORK * polish
+                makers.append(maker if self.next_seed() % 2 else primal.from_flows)
+        donors = self._workers.run([partial(make, polish, self.next_seed()) for make in makers])
+        self.work += len(makers) * _NODE_WORK * polish
         self._merge(primal, donors, 0.0)
 
     def _recombined(self, primal: Primal, work: float, seed: int) -> Routing:
@@ -175,7 +154,7 @@ class Search:
     ) -> Routing:
         """The plan after an exact search in one small neighbourhood after another."""
         instance, plan = primal.instance, primal.routing
-        while work > 0 and not self._clock.expired:
+        while work > 0 and not self.clock.expired:
             part = neighbourhood(instance, plan, shares, _NEIGHBOURHOOD_LINKS, seed)
             plan, done = self._solved_in(part, instance, plan, _NEIGHBOURHOOD_WORK, seed)
             work, seed = work - done - _LINK_WORK * len(instance.tail), seed + 1
@@ -184,10 +163,10 @@ class Search:
     def _solved_in(
         self, part: Reduction[Instance], instance: Instance, plan: Routing, budget: float, seed: int
     ) -> tuple[Routing, float]:
-        incumbent, cost = Incumbent(self._incumbent.granularity, 1e-6), plan.cost - part.offset
+        incumbent, cost = Incumbent(self.incumbent.granularity, 1e-6), plan.cost - part.offset
         incumbent.offer_plan(part.project(plan.flow > 0), cost)
         work = Search(
-            part.instance, incumbent, budget, seed, self._clock, Workers(), nested=True
+            part.instance, incumbent, budget, seed, self.clock, Workers(), nested=True
         ).run()
         if incumbent.cost < cost:
             plan = evaluate(instance, purchases(instance, part.expand(incumbent.tree)))
@@ -197,11 +176,4 @@ class Search:
         for donor in donors:
             self._pool.append(donor.flow > 0)
             primal.absorb(donor)
-        reduction, routing = self._reduction, primal.routing
-        self._incumbent.offer_plan(
-            reduction.expand(routing.flow > 0), routing.cost + reduction.offset
-        )
-        self._incumbent.offer_bound(bound + reduction.offset)
-
-    def _seed(self) -> int:
-        return int(self._random.integers(2**62))
+        self.offer(primal.routing.flow > 0, primal.routing.cost, bound)
