@@ -3,7 +3,7 @@
 import argparse
 from statistics import fmean, geometric_mean
 
-from benchmarks.cases import Case, find_cases
+from benchmarks.cases import GENERATED, Case, find_cases
 from benchmarks.measure import Result, in_new_process, run_peer, run_trunkline
 from benchmarks.tables import gap_of, line, share
 
@@ -15,9 +15,11 @@ def main() -> None:
     parser.add_argument(
         "cases",
         nargs="+",
-        help="a group or case of reference.csv, a folder of STP files, or streets:NODES:SITES",
+        help=f"a group or case of reference.csv, a folder of STP files, {GENERATED}",
     )
-    parser.add_argument("-M", type=float, default=20, help="the ratio for folders and streets")
+    parser.add_argument(
+        "-M", type=float, default=20, help="the ratio for folders and generated cases"
+    )
     parser.add_argument("--any-source", action="store_true", help="for the reference table")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--time-limit", type=float)

@@ -1,4 +1,4 @@
-"""The cases to measure: rows of a reference table, STP files and generated streets."""
+"""The cases to measure: rows of a reference table, STP files and generated ones."""
 
 import csv
 import os
@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import trunkline
-from trunkline.generate import street_town
+from benchmarks import generated
 
 DATA = Path(os.environ.get("TRUNKLINE_DATA") or Path(__file__).resolve().parents[2] / "shared/data")
+GENERATED = "streets:NODES:SITES, grid:NODES:SITES, wheel:SPOKES or districts:COUNT"
 
 
 class Case(NamedTuple):
@@ -21,10 +22,16 @@ class Case(NamedTuple):
 
 
 def find_cases(name: str, ratio: float, any_source: bool = False) -> list[Case]:
-    """`name` is a folder, `streets:NODES:SITES`, or a group or case of the reference table."""
-    if name.startswith("streets:"):
-        nodes, sites = map(int, name.split(":")[1:])
-        return [Case(name, partial(_streets, nodes, sites, ratio))]
+    """`name` is a folder, a group or case of the reference table, or one of `GENERATED`."""
+    kind, *sizes = name.split(":")
+    if sizes and kind in ("streets", "grid", "wheel"):
+        return [Case(name, partial(getattr(generated, kind), *map(int, sizes), ratio))]
+    if sizes and kind == "districts":
+        towns = listed_rows("reference.csv", "town")
+        return [
+            Case(f"district-{seed}", partial(_district, towns[seed % len(towns)], seed))
+            for seed in range(int(sizes[0]))
+        ]
     if Path(name).is_dir():
         files = sorted(path for path in Path(name).iterdir() if path.suffix in (".stp", ".gr"))
         return [Case(path.stem, partial(trunkline.read_problem, path, M=ratio)) for path in files]
@@ -62,8 +69,5 @@ def _listed(row: dict[str, str], any_source: bool) -> trunkline.Problem:
     )
 
 
-def _streets(nodes: int, sites: int, ratio: float) -> trunkline.Problem:
-    town = street_town(nodes, sites, seed=0)
-    return trunkline.Problem.from_arrays(
-        town.tail, town.head, town.length, source=town.source, sites=town.sites, M=ratio
-    )
+def _district(town: dict[str, str], seed: int) -> trunkline.Problem:
+    return generated.district(_listed(town, False), seed)

@@ -7,12 +7,13 @@ from trunkline.base.clock import Clock
 from trunkline.generate import street_town
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.presolve import rules as steps
+from trunkline.methods.structure import split_blocks
 from trunkline.routing.sites.evaluate import evaluate, purchases
 from trunkline.routing.sites.instance import build_instance
 
 
 def tidied(instance):
-    return steps.split_blocks(steps.contract_free_links(Reduction.identity(instance)))
+    return split_blocks(steps.contract_free_links(Reduction.identity(instance)))
 
 
 def test_free_links_and_blocks_keep_the_optimum():

@@ -10,7 +10,8 @@ from trunkline.base.graph.union_find import components
 from trunkline.methods.core.plans.enumeration import best_trees_of_small_parts
 from trunkline.methods.core.presolve.detours import arcs_without_detours
 from trunkline.methods.core.presolve.flow_bounds import flow_bounds, limit_by_upstream, sweep_order
-from trunkline.methods.reduction import Reduction, chains_of, renumber, split_blocks
+from trunkline.methods.reduction import Reduction
+from trunkline.methods.structure import chains_of, renumber, split_blocks
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core, build_core
 from trunkline.routing.core.tariffs import (

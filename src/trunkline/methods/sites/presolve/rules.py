@@ -9,7 +9,8 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.kernels.jit import kernel
-from trunkline.methods.reduction import Reduction, chains_of, renumber, split_blocks
+from trunkline.methods.reduction import Reduction
+from trunkline.methods.structure import chains_of, renumber, split_blocks
 from trunkline.routing.sites.instance import Instance, build_instance, common_ratio
 
 _DETOUR_NODES = 24  # nodes searched for a way round a link: longer ways are seldom as cheap
