@@ -17,9 +17,7 @@ def main() -> None:
         nargs="+",
         help=f"a group or case of reference.csv, a folder of STP files, {GENERATED}",
     )
-    parser.add_argument(
-        "-M", type=float, default=20, help="the ratio for folders and generated cases"
-    )
+    parser.add_argument("-M", type=float, default=20, help="the ratio, outside the reference table")
     parser.add_argument("--any-source", action="store_true", help="for the reference table")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--time-limit", type=float)
