@@ -6,7 +6,7 @@ DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source
 	--catalogue examples/catalogues/fibre.csv --dig-price 45
 CHROMIUM ?= chromium
 
-.PHONY: demo picture test test-browser test-qgis test-notebook plugin lint install check-install check-lowest
+.PHONY: demo picture test test-browser test-qgis test-notebook forecast plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/python examples/town.py $(DEMO)
@@ -25,6 +25,9 @@ test-browser: $(INSTALLED)
 	@command -v "$(CHROMIUM)" >/dev/null || \
 		{ echo "Install Chromium (apt-get install chromium), or set CHROMIUM to its path."; exit 1; }
 	CHROMIUM="$(CHROMIUM)" $(BIN)/python -m pytest -q tests/browser
+
+forecast: $(INSTALLED)
+	$(BIN)/python scripts/record_forecast.py
 
 plugin:
 	$(PYTHON) scripts/build_plugin.py dist/trunkline_qgis.zip

@@ -37,7 +37,7 @@ Give a source or candidates, and either a catalogue or the prices to rent and to
 for a metre. With a revenue or a coverage, the plan also chooses whom to serve.
 
 Selections, filters and unsaved layers count as you see them. Cancel keeps the best plan so far. \
-The first run compiles the solver, which takes a minute or two."""
+The first run compiles the solver, which takes up to a minute on top of the time limit."""
 
 
 class PlanNetwork(QgsProcessingAlgorithm):
@@ -156,6 +156,8 @@ class _Log:
             self._progress(words)
         elif kind == "warning":
             self.feedback.pushWarning(words)
+        elif line.startswith("Compiling "):  # no reason for a failure that may follow
+            self.feedback.pushInfo(line)
         elif line.startswith("Wrote "):
             self.has_written = True
         else:

@@ -81,6 +81,7 @@ def test_few_sites_on_a_large_graph_need_memory_in_proportion_to_it(method):
 def test_a_time_limit_counts_from_the_call_and_the_true_time_is_reported(method, options):
     problem = town(6000, 2000)
     solve(town(), method=method, time_limit=30)  # compiles
+    solve(problem, method=method, time_limit=0.6, **options)  # and what only a larger town needs
     start = time.perf_counter()
     plan = solve(problem, method=method, time_limit=0.3, **options)
     elapsed = time.perf_counter() - start

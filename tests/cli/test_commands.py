@@ -145,11 +145,14 @@ print(sorted({"numpy", "numba", "networkx", "highspy", "rich"} & set(sys.modules
     assert python("-c", script).splitlines()[-2:] == [f"trunkline {trunkline.__version__}", "[]"]
 
 
-def test_a_compile_is_announced_once_and_only_when_it_happens(capsys):
-    import numba
+def test_a_compile_is_announced_once_and_only_when_it_happens(capsys, monkeypatch, tmp_path):
+    from trunkline.base.kernels import cache, compiling
+    from trunkline.base.kernels.jit import kernel
 
-    double = numba.njit(lambda number: 2 * number)
+    monkeypatch.setattr(cache, "_folders", lambda: ([tmp_path], tmp_path))
     for arguments, announcements in ((1, 1.5), 1), ((1,), 0):
+        compiling._announce.cache_clear()  # this and a fresh kernel stand for a new process
+        double = kernel(lambda number: 2 * number)
         with reporting():
             for argument in arguments:
                 double(argument)

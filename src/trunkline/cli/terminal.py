@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import io
+import logging
 import os
 import re
 import sys
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from typer import Exit
 
+from trunkline.base.clock import Clock, paused_seconds
 from trunkline.base.errors import InputError, InputWarning
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import flag_of, options_of
@@ -59,7 +60,7 @@ class Status:
 
     def begin(self, activity: str, measure: str = "cost") -> None:
         self._measure = measure
-        self._activity, self._start = activity, time.perf_counter()
+        self._activity, self._clock = activity, Clock()
         self._progress: Progress | None = None
 
     def stopping(self) -> None:
@@ -69,7 +70,9 @@ class Status:
         self._progress = progress
 
     def __str__(self) -> str:
-        line = f"{self._activity} {time.perf_counter() - self._start:.1f} s"
+        if (compiling := paused_seconds()) is not None:
+            return f"Compiling {compiling:.1f} s{self._remark}"
+        line = f"{self._activity} {self._clock.elapsed:.1f} s"
         if best := self._progress:
             line += f"   {self._measure} {amount(best.cost)}   bound {amount(best.lower_bound)}"
             line += f"   gap {gap_percent(best.gap)}"
@@ -129,7 +132,7 @@ def reporting() -> Iterator[Status]:
             warnings.showwarning = _show_warning
             if sys.stderr and sys.stderr.isatty():
                 stack.enter_context(_live(status))
-            stack.enter_context(_announcing_compile())
+            stack.enter_context(_showing_log())
             yield status
     except InputError as error:
         note(f"error: {_with_flags(str(error))}")
@@ -173,24 +176,17 @@ def _live(status: Status) -> Iterator[None]:
         yield
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
 @contextmanager
-def _announcing_compile() -> Iterator[None]:
-    """Numba sends this event only when a kernel is not in the cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        has_spoken = False
-
-        def on_start(self, _: object) -> None:
-            if not self.has_spoken:
-                self.has_spoken = True
-                note(
-                    "Compiling kernels for this machine, once. This can take up to a minute, "
-                    "which counts towards any time limit."
-                )
-
-        def on_end(self, _: object) -> None:
-            """Nothing marks the last compile of a run, so its end goes unannounced."""
-
-    with event.install_listener("numba:compile", Announcer()):
+def _showing_log() -> Iterator[None]:
+    """The library's log, which announces a compile."""
+    log, handler = logging.getLogger("trunkline"), _Notes()
+    log.addHandler(handler)
+    try:
         yield
+    finally:
+        log.removeHandler(handler)

@@ -10,6 +10,7 @@ from trunkline.api.problem import Problem, data_of
 from trunkline.base.clock import Clock
 from trunkline.base.errors import InputError
 from trunkline.base.interrupts import noting_ctrl_c
+from trunkline.base.kernels.ahead import compiling_ahead
 from trunkline.methods.dispatch import run, run_core
 from trunkline.methods.settings import Settings
 from trunkline.model.pairs import Pairs
@@ -63,7 +64,8 @@ def solve(
         component_size: The most terminals in a component of "robins-zelikovsky": 3 or 4.
         independence: The marks of any this many sites are independent ("limited-independence").
         seed: Without a time limit, the same problem and seed give the same plan.
-        time_limit: Seconds from this call. A first plan is always completed.
+        time_limit: Seconds from this call, less any that a first run spends compiling. A first
+            plan is always completed.
         gap: Stop once the proven gap is at most this fraction ("auto", "exact").
         threads: By default, one for each usable core.
         start: A plan, or the indexes of links to buy, to improve on ("auto", "exact"). With a
@@ -99,9 +101,21 @@ def solved(
         gap=options.gap or 0.0,
         report=partial(_report, callback, clock),
     )
-    with noting_ctrl_c(clock.interrupt):
+    kind, cores = _kind_of_run(problem, options.method), min(settings.threads, _usable_cores())
+    with noting_ctrl_c(clock.interrupt), compiling_ahead(kind, cores, clock):
         plan_for = _rent_or_buy_plan if problem.format == 1 else _core_plan
         return Plan(**vars(plan_for(problem, options, start, clock, settings)))
+
+
+def _kind_of_run(problem: ProblemData, method: str) -> str:
+    """Its name in the forecast of kernels."""
+    if method not in ("auto", "exact"):
+        return method
+    if problem.format == 2:
+        return "core"
+    if isinstance(problem.demand, Pairs):
+        return "pairs" if problem.demand.shared_end is None else "sites"
+    return "any-source" if problem.demand.any_source else "sites"
 
 
 def _rent_or_buy_plan(

@@ -27,33 +27,52 @@ _IMPORT = re.compile(rb"^from trunkline\.([\w.]+) import", re.MULTILINE)
 _TOOLS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
+Signature = tuple[Any, ...]  # Numba's type for each argument
+
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
-    """Numba calls both methods under its compiler lock."""
+    """Numba calls `load_overload` and `save_overload`, under its compiler lock."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
+    def __init__(self, function: Callable[..., Any], context: Any) -> None:
+        self.name, self._context = f"{function.__module__}.{function.__qualname__}", context
         # Taken on import, since the files may be replaced while this process runs.
         self._source = _fingerprint(function.__module__.removeprefix("trunkline."))
+        self._fetched: dict[Signature, bytes] = {}
 
-    def load_overload(self, signature: object, context: Any) -> Any:
-        name = self._file_name(signature, context.codegen())
-        for folder in _folders():
+    def holds(self, signature: Signature) -> bool:
+        """A quick look, which does not notice damage."""
+        name = self.file_name(signature)
+        return any(os.path.exists(folder / name) for folder in _folders()[0])
+
+    def fetch(self, signature: Signature) -> bool:
+        """Read an entry for `load_overload`. Return whether there is a sound one."""
+        name = self.file_name(signature)
+        for folder in _folders()[0]:
             if (data := _read(folder / name)) is not None:
-                # Loading needs Numba's runtime, but not the many modules that compiling imports.
-                runtime.rtsys.initialize(context)
-                return compiler.CompileResult._rebuild(context, *pickle.loads(data))
-        return None
+                self._fetched[signature] = data
+                return True
+        return False
 
-    def save_overload(self, signature: object, compiled: Any) -> None:
-        if not compiled.library.has_dynamic_globals:  # addresses that hold in this process only
-            name = self._file_name(signature, compiled.codegen)
-            _write(_folders()[-1] / name, serialize.dumps(compiled._reduce()))
+    def load_overload(self, signature: Signature, context: Any) -> Any:
+        if (data := self._fetched.pop(signature, None)) is None:
+            return None
+        # Loading needs Numba's runtime, but not the many modules that compiling imports.
+        runtime.rtsys.initialize(context)
+        return compiler.CompileResult._rebuild(context, *pickle.loads(data))
 
-    def _file_name(self, signature: object, codegen: Any) -> str:
+    def save_overload(self, signature: Signature, compiled: Any) -> None:
+        # Dynamic globals are addresses that hold in this process only.
+        if (folder := writable_folder()) and not compiled.library.has_dynamic_globals:
+            _write(folder / self.file_name(signature), serialize.dumps(compiled._reduce()))
+
+    def file_name(self, signature: Signature) -> str:
         settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
-        key = self._source, signature, codegen.magic_tuple(), _TOOLS, settings
-        return f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}"
+        key = self._source, signature, self._context.codegen().magic_tuple(), _TOOLS, settings
+        return f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}"
+
+
+def writable_folder() -> Path | None:
+    return _folders()[1]
 
 
 def _read(path: Path) -> bytes | None:
@@ -86,16 +105,16 @@ def _fingerprint(module: str) -> str:
 
 
 @functools.cache
-def _folders() -> list[Path]:
-    """Up to the first that takes a file. A read-only install may come with its kernels."""
+def _folders() -> tuple[list[Path], Path | None]:
+    """Those to read, and the first that takes a file. A read-only install may come with kernels."""
     folders = []
     for folder in _candidate_folders():
         folders.append(folder)
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-            break
-    return folders
+            return folders, folder
+    return folders, None
 
 
 def _candidate_folders() -> Iterator[Path]:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
-from trunkline.base.kernels.cache import KernelCache
+from trunkline.base.kernels.compiling import Compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -20,7 +20,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: _Function) -> _Function:
     """Compile on the first call from Python, keep the result on disk and release the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    compiled._cache = KernelCache(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        compiled.compile = Compiler(compiled)
     return cast(_Function, compiled)
 
 
