@@ -46,6 +46,26 @@ def run():
 program.run = run
 main()
 """
+LOSING_A_SECOND_CTRL_C = """
+import signal, time
+from trunkline.base import interrupts
+from trunkline.cli import main, program
+
+class Finalized:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def run():
+    interrupts._ECHO_SECONDS = 0
+    with interrupts.noting_ctrl_c():
+        signal.raise_signal(signal.SIGINT)
+        Finalized()
+        for _ in range(500):
+            time.sleep(0.01)
+
+program.run = run
+main()
+"""
 needs_a_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 
 
@@ -106,8 +126,9 @@ def test_ctrl_c_while_reading_leaves_the_old_output(tmp_path, monkeypatch):
     assert (ended.exit_code, (tmp_path / "plan.json").read_text()) == (130, "old")
 
 
-def test_a_signal_that_lands_in_a_finalizer_is_not_lost():
-    ended = process(program=("-c", LOSING_CTRL_C))
+@pytest.mark.parametrize("script", [LOSING_CTRL_C, LOSING_A_SECOND_CTRL_C], ids=["first", "second"])
+def test_a_signal_that_lands_in_a_finalizer_is_not_lost(script):
+    ended = process(program=("-c", script))
     assert (ended.returncode, ended.stderr) == (130, "")
 
 

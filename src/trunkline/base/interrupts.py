@@ -81,7 +81,10 @@ def repeat_lost_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
     Python drops an exception that is raised in a finalizer or in a callback from C, such as LLVM's.
     """
     if lost.exc_type is KeyboardInterrupt:
-        threading.Timer(_REPEAT_SECONDS, _thread.interrupt_main, [signal.SIGTERM]).start()
+        # Only SIGINT abandons a plan. Outside such a block it may be ignored, as in the background.
+        is_second = isinstance(signal.getsignal(signal.SIGINT), _Request)
+        number = signal.SIGINT if is_second else signal.SIGTERM
+        threading.Timer(_REPEAT_SECONDS, _thread.interrupt_main, [number]).start()
     else:
         sys.__unraisablehook__(lost)
 
