@@ -143,6 +143,18 @@ def cancelled(town, catalogue, out):
     return run_dialog(parameters, cancel_at="bound")
 
 
+def heard(*lines):
+    from trunkline_qgis.algorithm import _Log
+
+    log = _Log(MagicMock(), time_limit=10)
+    for line in lines:
+        log.hear(line)
+    return {
+        "error": log.error,
+        "calls": [[name, *given] for name, given, _ in log.feedback.mock_calls],
+    }
+
+
 if __name__ == "__main__":
     found, function, *arguments = sys.argv[1:]
     Path(found).write_text(json.dumps(globals()[function](*arguments)))

@@ -101,6 +101,19 @@ def test_cancel_keeps_the_best_plan_and_warnings_reach_the_log(desktop, tmp_path
     assert "Joined streets" in found["log"]
 
 
+def test_compiling_is_shown_but_neither_moves_the_bar_nor_passes_for_an_error(desktop):
+    lines = "Compiling kernels.", "progress: Compiling 8.0 s", "progress: Solving 1.0 s"
+    assert desktop.session("heard", *lines) == {
+        "error": "",
+        "calls": [
+            ["pushInfo", "Compiling kernels."],
+            ["setProgressText", "Compiling 8.0 s"],
+            ["setProgress", 10],
+            ["setProgressText", "Solving 1.0 s"],
+        ],
+    }
+
+
 def test_geopackages_open_styled_with_every_feature_drawn(desktop, town, tmp_path):
     trunkline.write_plan(trunkline.solve(village()), tmp_path / "plain.gpkg")
     problem = trunkline.read_problem(

@@ -198,3 +198,27 @@ def test_public_names_resolve_even_after_their_modules_are_imported():
     assert trunkline.solve is function
     assert [getattr(trunkline, name).__name__ for name in trunkline.__all__] == trunkline.__all__
     assert not hasattr(trunkline, "unheard_of")
+
+
+@pytest.mark.parametrize(
+    ("demand", "options", "expected"),
+    [
+        ({"source": 0, "sites": [2]}, {"threads": 1}, ("sites", 1)),
+        ({"source": 0, "sites": [2]}, {"threads": 64, "method": "sample"}, ("sample", 3)),
+        ({"source": 0, "sites": [2], "dig_price": 1}, {"method": "exact"}, ("core", 3)),
+        ({"any_source": True, "sites": [0, 2]}, {}, ("any-source", 3)),
+        ({"pairs": [(0, 1), (2, 3)]}, {}, ("pairs", 3)),
+        ({"pairs": [(0, 1), (0, 3)]}, {}, ("sites", 3)),
+    ],
+)
+def test_a_run_compiles_ahead_for_its_kind_on_the_cores_that_it_may_use(
+    monkeypatch, demand, options, expected
+):
+    def stop(kind, cores, _):
+        raise LookupError(kind, cores)
+
+    monkeypatch.setattr("trunkline.tasks.solve.compiling_ahead", stop)
+    monkeypatch.setattr("trunkline.tasks.solve._usable_cores", lambda: 3)
+    with pytest.raises(LookupError) as stopped:
+        solve(Problem.from_arrays([0, 1, 2], [1, 2, 3], [1, 1, 1], M=2, **demand), **options)
+    assert stopped.value.args == expected

@@ -5,10 +5,11 @@ from problems import DEMANDS, LINKS
 
 # In a new process, so that the threads also race to import the package and load its kernels.
 SCRIPT = """
-import sys, threading
+import logging, sys, threading
 from concurrent.futures import ThreadPoolExecutor
 import trunkline
 
+logging.getLogger("trunkline").setLevel(logging.ERROR)  # the cache may be empty
 jobs = [(method, ratio) for ratio in (2, 4) for method in ("exact", "derandomized", "sample")]
 gate = threading.Barrier(len(jobs))
 
