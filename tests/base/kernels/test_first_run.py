@@ -157,7 +157,10 @@ def test_the_library_logs_a_compile_and_says_if_it_cannot_be_kept(tiny, caplog, 
     assert ["NUMBA_CACHE_DIR" in message for message in said] == [False, True]
 
 
-def test_a_side_process_compiles_ahead_follows_the_run_and_ends_with_it(tiny, planned, started):
+def test_a_side_process_compiles_ahead_follows_the_run_and_ends_with_it(
+    tiny, planned, started, monkeypatch
+):
+    monkeypatch.setattr(ahead._Planner, "compile_next", lambda _: False)  # leave all to that one
     with planned():
         assert tiny.first(1) == 2
         await_entry(tiny.second)  # beyond two stale entries
