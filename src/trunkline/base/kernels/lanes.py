@@ -1,7 +1,8 @@
-"""Eight single-precision numbers that a kernel treats as one value, in one vector register.
+"""Eight numbers that a kernel treats as one value, in vector registers.
 
 Numba vectorises long loops, but not the rows of eight that the bounds gather. In a kernel,
-`+`, `-` and `*` work on lanes. Tables are C-ordered float32 arrays with `WIDTH` columns.
+`+`, `-` and `*` work on lanes. Tables are C-ordered arrays with `WIDTH` columns, of float32
+unless they are typed `Floats`. The two precisions do not mix.
 """
 
 import operator
@@ -20,11 +21,20 @@ Table = NDArray[np.float32]
 Lanes = Any
 Single = Any  # one such number, which the type checker would take for a double
 
-_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)
 _LanesType = type("_LanesType", (types.Type,), {"__module__": __name__})
-_LANES = _LanesType("lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_LANES = {number: _LanesType(f"lanes of {number}") for number in (types.float32, types.float64)}
+_NUMBER = {lanes: number for number, lanes in _LANES.items()}
+
+
+def _vector(lanes: Any) -> Any:
+    is_single = _NUMBER[lanes] == types.float32
+    return ir.VectorType(ir.FloatType() if is_single else ir.DoubleType(), WIDTH)
+
+
+register_model(_LanesType)(
+    lambda manager, lanes: models.PrimitiveModel(manager, lanes, _vector(lanes))
+)
 
 
 def new_table(rows: int) -> Table:
@@ -41,11 +51,14 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
 def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     table = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.gep(builder.bitcast(table.data, _VECTOR.as_pointer()), [row])
+    rows = builder.bitcast(table.data, _vector(_LANES[signature.args[0].dtype]).as_pointer())
+    return builder.gep(rows, [row])
 
 
 def _load(_: Any, table: Any, row: Any) -> Any:
-    return _LANES(table, row), lambda context, builder, signature, arguments: builder.load(
+    return _LANES[table.dtype](
+        table, row
+    ), lambda context, builder, signature, arguments: builder.load(
         _row(context, builder, signature, arguments), align=4
     )
 
@@ -54,21 +67,28 @@ def _store(_: Any, table: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _row(context, builder, signature, arguments), align=4)
 
-    return types.void(table, row, _LANES), emit
+    return types.void(table, row, _LANES[table.dtype]), emit
 
 
-def _spread(_: Any, number: Any) -> Any:
+def _spread_as(lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        single = context.cast(builder, arguments[0], signature.args[0], types.float32)
-        first = builder.insert_element(ir.Constant(_VECTOR, None), single, _INDEX(0))
+        number = context.cast(builder, arguments[0], signature.args[0], _NUMBER[lanes])
+        first = builder.insert_element(ir.Constant(_vector(lanes), None), number, _INDEX(0))
         return _shuffle(builder, first, [0] * WIDTH)
 
-    return _LANES(number), emit
+    return intrinsic(lambda _, number: (lanes(number), emit))
 
 
-def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
+def _converted(source: Any, target: Any, convert: Callable[[Any, Any, Any], Any]) -> Any:
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return convert(builder, arguments[0], _vector(target))
+
+    return intrinsic(lambda _, value: (target(source), emit))
+
+
+def _lanewise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
     def typed(_: Any, one: Any, other: Any) -> Any:
-        return _LANES(_LANES, _LANES), lambda _, builder, __, pair: emit(builder, *pair)
+        return (result or one)(one, one), lambda _, builder, __, pair: emit(builder, *pair)
 
     return intrinsic(typed)
 
@@ -81,11 +101,13 @@ def _across(emit: Callable[[Any, Any, Any], Any]) -> Any:
             vector = emit(builder, vector, swapped)
         return builder.extract_element(vector, _INDEX(0))
 
-    return intrinsic(lambda _, value: (types.float32(_LANES), fold))
+    return intrinsic(lambda _, value: (_NUMBER[value](value), fold))
 
 
 def _as_operator(symbol: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
-    type_callable(symbol)(lambda _: lambda one, other: _LANES if one == other == _LANES else None)
+    type_callable(symbol)(
+        lambda _: lambda one, other: one if one == other and one in _NUMBER else None
+    )
     lower_builtin(symbol, _LanesType, _LanesType)(lambda _, builder, __, pair: emit(builder, *pair))
 
 
@@ -98,14 +120,23 @@ def _smaller(builder: Any, one: Any, other: Any) -> Any:
 
 
 def _exceeds(builder: Any, one: Any, other: Any) -> Any:
-    return builder.uitofp(builder.fcmp_ordered(">", one, other), _VECTOR)
+    return builder.uitofp(builder.fcmp_ordered(">", one, other), one.type)
 
 
+def _any_exceeds(builder: Any, one: Any, other: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_ordered(">", one, other), ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+_SINGLES, _DOUBLES = _LANES.values()
 load = intrinsic(_load)  # (table, row) -> lanes
 store = intrinsic(_store)  # (table, row, lanes)
-spread = intrinsic(_spread)  # number -> that number in every lane
+spread, spread_double = _spread_as(_SINGLES), _spread_as(_DOUBLES)  # one number in every lane
+as_double = _converted(_SINGLES, _DOUBLES, ir.IRBuilder.fpext)
+as_single = _converted(_DOUBLES, _SINGLES, ir.IRBuilder.fptrunc)
 larger, smaller = _lanewise(_larger), _lanewise(_smaller)
 exceeds = _lanewise(_exceeds)  # 1 where the first is larger, else 0
+any_exceeds = _lanewise(_any_exceeds, types.boolean)
 total, largest = _across(ir.IRBuilder.fadd), _across(_larger)  # lanes -> number
 _as_operator(operator.add, ir.IRBuilder.fadd)
 _as_operator(operator.sub, ir.IRBuilder.fsub)

@@ -6,10 +6,10 @@ from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
-from trunkline.methods.sites.bounds.lagrangian import Lagrangian
+from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import Proof, certify
-from trunkline.methods.sites.bounds.regions import cover_moats, form_groups
+from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
 from trunkline.routing.sites.instance import Instance
 
 _ARC_WORK = 6  # an arc in a search, in table rows
@@ -58,7 +58,6 @@ class Dual:
         if self.lagrangian is None or clock.expired:
             self.stalled = True
             return
-        self.lagrangian.set_primal_weight(self._primal_weight)
         self.latest = self.bound_under(self.model, self._steps)
         self.shares, gain = self.lagrangian.shares(), self.latest.bound - self.proof.bound
         self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
@@ -69,7 +68,7 @@ class Dual:
         lagrangian, clock = self.lagrangian, self._clock
         assert lagrangian is not None
         lagrangian.set_model(model)
-        lagrangian.advance(steps, clock.leaving(1.1 * self._proof_seconds))
+        lagrangian.advance(steps, self._primal_weight, clock.leaving(1.1 * self._proof_seconds))
         began = clock.elapsed
         prices = lagrangian.prices(self._truncation, clock)
         ascent_clock = clock.leaving(0.6 * (clock.elapsed - began))

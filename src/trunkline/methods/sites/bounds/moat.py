@@ -11,6 +11,7 @@ from trunkline.base.kernels.jit import inlined, subkernel
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel, entries
 
 ROUNDING = 1e-11  # a relative difference this small is not a real one
+_RIM = 1e-9  # a level this near to the radius, relatively, is outside: sums of rises drift
 
 
 class Moat(NamedTuple):
@@ -124,3 +125,27 @@ def regrow(model: FlowModel, site: int, prices: Duals, moat: Moat) -> Extent:
     for entry in entries(prices, site):
         moat.own[prices.arc[entry]] = 0.0
     return extent
+
+
+@subkernel
+def retrace(model: FlowModel, site: int, prices: Duals, moat: Moat) -> Extent:
+    """What `regrow` finds, but with no search: recorded prices are the rises between levels.
+
+    It trusts the record, so it is no part of a proof.
+    """
+    graph, level, radius = model.graph, moat.level, prices.radius[site]
+    for entry in entries(prices, site):
+        moat.own[prices.arc[entry]] = prices.value[entry]
+    moat.touched[0], level[model.node[site]] = model.node[site], 0.0
+    position, end, size, rim = 0, 1, 0, radius * (1 - _RIM)
+    while position < end and size < prices.size[site]:
+        node, position = moat.touched[position], position + 1
+        size += graph.first[node + 1] - graph.first[node]
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            other = graph.head[arc]
+            there = level[node] + moat.own[arc] - moat.own[graph.reverse[arc]]
+            if level[other] == np.inf and there < rim and other != 0:
+                moat.touched[end], level[other], end = other, there, end + 1
+    for entry in entries(prices, site):
+        moat.own[prices.arc[entry]] = 0.0
+    return Extent(radius, prices.exit[site], size, 0, end)

@@ -14,7 +14,7 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH
-from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
+from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, retrace
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel
 
 _MOST_NODES, _MOST_ARCS = 7_000_000, 26_000_000  # in all regions: about 2 GiB of tables
@@ -128,10 +128,9 @@ def _cover(
         member_of[0] = group
         for site in groups[group]:
             if site != NONE:
-                extent = regrow(model, site, prices, moat)
+                extent = retrace(model, site, prices, moat)
                 clear(moat, extent)
-                end = _admit(regions, member_of, group, end, model.node[site])
-                for node in moat.inside[: extent.inside]:
+                for node in moat.touched[: extent.touched]:
                     end = _admit(regions, member_of, group, end, node)
         position, core = start, end
         while position < end and (position < core or end - core < margin * (core - start)):
