@@ -7,7 +7,7 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Ints, indices
 from trunkline.base.graph.blocks import find_blocks
-from trunkline.base.graph.paths import shortest_paths
+from trunkline.base.graph.orders import breadth_first, counting_order
 from trunkline.base.graph.union_find import components
 from trunkline.methods.reduction import Reduction
 from trunkline.routing.core.instance import Core
@@ -61,23 +61,23 @@ def renumber(reduction: Reduction[_Instance]) -> Reduction[_Instance]:
     """Number nodes and links cell by cell, so that neighbours are close in memory."""
     instance = reduction.instance
     graph, tail, head, demand = instance.graph, instance.tail, instance.head, instance.demand
-    hops = np.ones(len(tail))
-    nodes = shortest_paths(graph, hops, np.array([instance.root], np.int32)).order
+    nodes, _ = breadth_first(graph, np.array([instance.root], np.int32))
     if len(nodes) > _LARGE_CELL:
         rank = np.zeros(len(demand), np.int32)
         rank[nodes] = np.arange(len(nodes))
         small, large = (
-            shortest_paths(graph, hops, nodes[::size].copy()).origin
-            for size in (_SMALL_CELL, _LARGE_CELL)
+            breadth_first(graph, nodes[::size].copy())[1] for size in (_SMALL_CELL, _LARGE_CELL)
         )
-        nodes = nodes[np.lexsort((rank[small[nodes]], rank[large[small[nodes]]]))]
+        centres = nodes[::_SMALL_CELL]
+        place = np.argsort(np.argsort(rank[large[centres]], kind="stable"))
+        nodes = nodes[counting_order(place[rank[small[nodes]] // _SMALL_CELL])]
     number = np.zeros(len(demand), np.int32)
     number[nodes] = np.arange(len(nodes))
     if isinstance(instance, Core):
         turned = (number[tail] < number[head])[:, None]
         instance = instance._replace(ways=np.where(turned, instance.ways[:, ::-1], instance.ways))
     tail, head = np.maximum(number[tail], number[head]), np.minimum(number[tail], number[head])
-    links = np.argsort(tail, kind="stable").astype(np.int32)
+    links = counting_order(tail)
     image = np.empty(len(links), np.int32)
     image[links] = np.arange(len(links))
     ordered = instance.with_links(links, tail[links], head[links], demand[nodes], 0)

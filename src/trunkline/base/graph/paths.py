@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints
+from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.kernels.jit import kernel
@@ -27,6 +27,18 @@ def shortest_paths(graph: Graph, length: Floats, origins: Ints) -> Paths:
     )
     reached = _search(graph, length, origins, paths, new_heap(len(graph.head) + len(origins)))
     return paths._replace(order=paths.order[:reached])
+
+
+def shortened_paths(graph: Graph, length: Floats, paths: Paths, ends: Ints) -> Paths:
+    """Mend `paths`, in place, after links got shorter. `ends` are the nodes of those links.
+
+    The search visits only the nodes that come nearer. They go to the end of the `order`.
+    """
+    ends = np.unique(ends[paths.distance[ends] < np.inf])
+    order, is_moved = np.empty(len(paths.arc), np.int32), np.zeros(len(paths.arc), np.bool_)
+    heap = new_heap(2 * len(graph.head) + len(ends))
+    moved = _mend(graph, length, ends, paths._replace(order=order), is_moved, heap)
+    return paths._replace(order=np.append(paths.order[~is_moved[paths.order]], order[:moved]))
 
 
 def link_flows(graph: Graph, paths: Paths, demand: Floats, link_count: int) -> Floats:
@@ -55,6 +67,31 @@ def _search(graph: Graph, length: Floats, origins: Ints, paths: Paths, heap: Hea
                 paths.origin[other], paths.arc[other] = paths.origin[node], graph.reverse[arc]
                 size = push(heap, size, further, other)
     return reached
+
+
+@kernel
+def _mend(
+    graph: Graph, length: Floats, ends: Ints, paths: Paths, is_moved: Bools, heap: Heap
+) -> int:
+    size = moved = 0
+    for end in ends:
+        size = push(heap, size, paths.distance[end], ~end)
+    while size > 0:
+        distance, item, size = pop(heap, size)
+        node = max(item, ~item)  # a negative item is one of the `ends`, as it was
+        if distance > paths.distance[node] or is_moved[node]:
+            continue
+        if item >= 0:
+            paths.order[moved], is_moved[node], moved = node, True, moved + 1
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            other, further = graph.head[arc], distance + length[graph.link[arc]]
+            # A node follows its parent, even where rounding leaves its distance as it was.
+            follows = item >= 0 and paths.arc[other] == graph.reverse[arc]
+            if follows or further < paths.distance[other]:
+                paths.distance[other] = further
+                paths.origin[other], paths.arc[other] = paths.origin[node], graph.reverse[arc]
+                size = push(heap, size, further, other)
+    return moved
 
 
 @kernel

@@ -1,18 +1,19 @@
 """The one evaluator: it turns a set of bought links into routes and a price."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats
-from trunkline.base.graph.paths import Paths, link_flows, shortest_paths
+from trunkline.base.arrays import Bools, Floats, indices
+from trunkline.base.graph.paths import Paths, link_flows, shortened_paths, shortest_paths
 from trunkline.routing.sites.instance import Instance, root_nodes
 
 _Routes = TypeVar("_Routes")
 _Router: TypeAlias = Callable[[Floats], tuple[_Routes, Floats, bool]]
 """From link lengths to the cheapest routes, their flows, and whether they serve all demand."""
+
+_WORTH_MENDING = 2_000  # links: with fewer, a fresh search takes less time than setting that up
 
 
 class Routing(NamedTuple):
@@ -35,8 +36,7 @@ def evaluate(instance: Instance, bought: Bools) -> Routing:
     Every site takes its cheapest route with those links free. A link whose rent would exceed its
     price is bought too, until nothing changes, and a bought link that nothing uses is dropped.
     """
-    router = partial(_cheapest_routes, instance)
-    return Routing(*settle(instance.rent, instance.buy, bought, router))
+    return Routing(*settle(instance.rent, instance.buy, bought, _SiteRouter(instance)))
 
 
 def settle(
@@ -58,10 +58,24 @@ def settle(
         bought[dearer] = True
 
 
-def _cheapest_routes(instance: Instance, length: Floats) -> tuple[Paths, Floats, bool]:
-    paths = shortest_paths(instance.graph, length, root_nodes(instance))
-    flow = link_flows(instance.graph, paths, instance.demand, len(length))
-    return paths, flow, not np.isinf(paths.distance[instance.demand > 0]).any()
+class _SiteRouter:
+    """Where links only got shorter since the last call, it mends those routes, and spoils them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._last: tuple[Floats, Paths] | None = None
+
+    def __call__(self, length: Floats) -> tuple[Paths, Floats, bool]:
+        graph, tail, head, _, _, demand, _ = self._instance
+        if self._last is None or len(length) < _WORTH_MENDING or (length > self._last[0]).any():
+            paths = shortest_paths(graph, length, root_nodes(self._instance))
+        else:
+            shorter = indices(length < self._last[0])
+            ends = np.append(tail[shorter], head[shorter])
+            paths = shortened_paths(graph, length, self._last[1], ends)
+        self._last = length, paths
+        serves_all = len(paths.order) == len(demand) or (paths.distance[demand > 0] < np.inf).all()
+        return paths, link_flows(graph, paths, demand, len(length)), bool(serves_all)
 
 
 def _purchases_that_connect(not_for_lease: Bools, buy: Floats, router: _Router[_Routes]) -> Bools:
