@@ -1,5 +1,6 @@
 """The lower bound of one presolved instance, improved round by round."""
 
+import math
 from operator import attrgetter
 
 from trunkline.base.arrays import Floats
@@ -10,11 +11,15 @@ from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import Proof, certify
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
-from trunkline.routing.sites.instance import Instance
+from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
 _FIRST_STEPS, _MOST_STEPS = 150, 1000  # in a round: soon a bound, then few proofs
-_FIRST_PRIMAL_WEIGHT = 0.06  # a factor on flow steps: small, as the ascent starts well
+# The primal weight is a factor on flow steps. Flows start from nothing, and levels from within the
+# gap, so the first weight is this over the gap: with one ratio on all links, and with own prices.
+_WEIGHT_BY_GAP = 0.005, 0.02
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.04, 30.0
+_PATIENCE = 3  # rounds without progress, after which levels that still overshoot are no excuse
 _FACTOR = 1.4  # on steps and primal weight in a round: gentle, so that neither overshoots
 _STALLED = 0.05  # the share of the gap that a round must close to count as progress
 _LARGE = 5_000_000  # arcs in all moats: beyond this, a thin rim gains more in time than it loses
@@ -29,19 +34,15 @@ class Dual:
         self.lagrangian: Lagrangian | None = None
         self.shares: Floats | None = None
         self.stalled = False
-        self._primal_weight, self._steps, self._widen, self._truncation = (
-            _FIRST_PRIMAL_WEIGHT,
-            _FIRST_STEPS,
-            True,
-            1.0,
-        )
+        self._primal_weight = self._truncation = 1.0
+        self._steps, self._widen, self._idle_rounds = _FIRST_STEPS, True, 0
         self._growth = moat_growth(len(instance.tail))
         began = clock.elapsed
         ascent_clock = clock.leaving(0.2 * clock.remaining)
         prices, arcs = dual_ascent(self.model, new_prices(self.model), ascent_clock, self._growth)
         self.proof = self.latest = certify(self.model, prices, clock, workers)
         self.work, self._proof_seconds = _ARC_WORK * arcs, clock.elapsed - began
-        self._bound_at_build = self.proof.bound
+        self._bound_at_build = -math.inf
 
     @property
     def round_work(self) -> float:
@@ -52,7 +53,10 @@ class Dual:
     def improve(self, upper: float) -> None:
         """One round of Lagrangian steps, given the cost of a plan."""
         clock = self._clock.leaving(1.2 * self._proof_seconds)
-        self._truncation = 1 - 0.1 * (1 - self.proof.bound / upper)
+        gap = max(1 - self.proof.bound / upper, 1e-9)
+        self._truncation = 1 - 0.1 * gap
+        if self.lagrangian is None:
+            self._set_weight(min(_WEIGHT_BY_GAP[common_ratio(self._instance) is None] / gap, 2.0))
         if self._widen and not clock.expired:
             self._build_tables(clock)
         if self.lagrangian is None or clock.expired:
@@ -89,16 +93,23 @@ class Dual:
             )
             if older:
                 self.lagrangian.inherit(older)
-        self._widen, self._bound_at_build = False, self.proof.bound
+        self._widen, self._idle_rounds = False, 0
+        if older or regions is None:  # the first regions, from the ascent alone, never end the steps
+            self._bound_at_build = self.proof.bound
 
     def _steer(self, gain: float, gap: float, overshoot: float) -> None:
         """Levels that overshoot what they prove need flows that follow them faster."""
-        if overshoot > gap:
-            self._primal_weight = min(self._primal_weight * _FACTOR, 1.0)
-        elif overshoot < gain:
-            self._primal_weight = max(self._primal_weight / _FACTOR, 0.01)
+        if overshoot > max(gain, gap / 3):
+            self._set_weight(self._primal_weight * _FACTOR**2)
+        elif overshoot < min(gain, gap / 3):
+            self._set_weight(self._primal_weight / _FACTOR)
         self._steps = min(int(self._steps * _FACTOR), _MOST_STEPS)
-        self.stalled = False
-        if max(gain, abs(overshoot) / 4) < _STALLED * gap:
-            self.stalled = self.proof.bound - self._bound_at_build < _STALLED * gap
-            self._widen = not self.stalled
+        self._idle_rounds = self._idle_rounds + 1 if gain < _STALLED * gap else 0
+        is_settled = abs(overshoot) / 4 < _STALLED * gap or self._idle_rounds >= _PATIENCE
+        is_spent = self._idle_rounds > 0 and is_settled
+        self.stalled = is_spent and self.proof.bound - self._bound_at_build < _STALLED * gap
+        # Where the ascent proves more than the levels claim, it has left their regions.
+        self._widen = (is_spent or overshoot < -_STALLED * gap) and not self.stalled
+
+    def _set_weight(self, weight: float) -> None:
+        self._primal_weight = min(max(weight, _LEAST_WEIGHT), _MOST_WEIGHT)

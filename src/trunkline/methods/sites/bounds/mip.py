@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats
+from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.highs import new_highs, run_highs
 from trunkline.methods.sites.bounds.prices import FlowModel, flow_model
@@ -17,10 +17,17 @@ _ENDS = highspy.HighsModelStatus
 _WITH_A_BOUND = _ENDS.kOptimal, _ENDS.kTimeLimit, _ENDS.kInterrupt
 
 
-def solve_mip(instance: Instance, upper: float, clock: Clock) -> tuple[Bools | None, float]:
-    """The links to buy, if HiGHS found a plan, and a lower bound. `upper` is some plan's cost."""
+def solve_mip(
+    instance: Instance, upper: float, clock: Clock, usable: Bools | None = None
+) -> tuple[Bools | None, float]:
+    """The links to buy, if HiGHS found a plan, and a lower bound. `upper` is some plan's cost.
+
+    `usable`, by site and link, must leave each site its route in some optimal plan.
+    """
     model, unit = flow_model(instance), upper / _SCALED_COST
-    if (highs := _model(model, unit, clock)) is None:
+    if usable is None:
+        usable = np.ones((len(model.node), len(instance.tail)), np.bool_)
+    if (highs := _model(model, usable[:, model.graph.link], unit, clock)) is None:
         return None, 0.0
     arcs, plans = len(model.buy), list[Floats]()
     highs.setOptionValue("time_limit", clock.remaining)
@@ -38,34 +45,39 @@ def solve_mip(instance: Instance, upper: float, clock: Clock) -> tuple[Bools | N
     return np.bincount(model.graph.link, plans[-1] > 0.5) > 0 if plans else None, bound
 
 
-def _model(model: FlowModel, unit: float, clock: Clock) -> Any:
+def _model(model: FlowModel, usable: Bools, unit: float, clock: Clock) -> Any:
     """The model, or `None` if the clock expires first.
 
-    The columns are `buy[a]`, then `ride[j, a]` and `rent[j, a]`. Each site sends one unit to node
-    0, and rides only on bought arcs.
+    The columns are `buy[a]`, then for each site `ride[a]` and `rent[a]` on its `usable` arcs. Each
+    site sends one unit to node 0, and rides only on bought arcs.
     """
-    graph, sites, arcs = model.graph, len(model.node), len(model.buy)
-    prices = (model.buy, np.zeros(sites * arcs), np.outer(model.weight, model.rent).ravel())
-    cost, highs = np.concatenate(prices) / unit, new_highs(_OPTIONS)
-    # No good plan pays a price far above a whole plan's, and one would swamp HiGHS's tolerances.
-    usable = cost <= 2 * _SCALED_COST
-    columns = np.arange(len(cost), dtype=np.int32)
-    highs.addVars(len(columns), np.zeros(len(columns)), usable.astype(np.float64))
-    highs.changeColsCost(len(columns), columns, np.where(usable, cost, 0.0))
-    highs.changeColsIntegrality(arcs, columns[:arcs], np.ones(arcs, np.uint8))
-
-    ride, rent = columns[arcs:].reshape(2, sites, arcs)
-    pairs = np.stack((ride, np.broadcast_to(columns[:arcs], ride.shape)), axis=-1).ravel()
-    starts, signs = np.arange(0, len(pairs), 2, dtype=np.int32), np.tile((1.0, -1.0), ride.size)
-    bounds = np.full(ride.size, -np.inf), np.zeros(ride.size)
-    highs.addRows(ride.size, *bounds, len(pairs), starts, pairs, signs)
-    away = slice(graph.first[1], arcs)  # the root needs no row
-    for site in range(sites):
+    graph, highs = model.graph, new_highs(_OPTIONS)
+    buy, tail = _add_columns(highs, model.buy / unit), graph.head[graph.reverse]
+    highs.changeColsIntegrality(len(buy), buy, np.ones(len(buy), np.uint8))
+    for node, weight, is_usable in zip(model.node, model.weight, usable, strict=True):
         if clock.expired:
             return None
-        out_and_in = [f[site, a] for f in (ride, rent) for a in (away, graph.reverse[away])]
-        flows = np.stack(out_and_in, axis=-1).ravel()
-        supply = (np.arange(1, len(graph.first) - 1) == model.node[site]).astype(np.float64)
-        starts, signs = 4 * (graph.first[1:-1] - graph.first[1]), np.resize((1.0, -1.0), len(flows))
-        highs.addRows(len(supply), supply, supply, len(flows), starts, flows, signs)
+        arcs = indices(is_usable & (tail != 0))
+        ride = _add_columns(highs, np.zeros(len(arcs)))
+        rent = _add_columns(highs, weight * model.rent[arcs] / unit)
+        pairs, signs = np.stack((ride, arcs), axis=-1).ravel(), np.tile((1.0, -1.0), len(arcs))
+        starts = np.arange(0, len(pairs), 2, dtype=np.int32)
+        bounds = np.full(len(arcs), -np.inf), np.zeros(len(arcs))
+        highs.addRows(len(arcs), *bounds, len(pairs), starts, pairs, signs)
+
+        ends = np.concatenate((tail[arcs], tail[arcs], graph.head[arcs], graph.head[arcs]))
+        order = np.argsort(ends, kind="stable")[(ends == 0).sum() :]  # the root needs no row
+        nodes, starts = np.unique(ends[order], return_index=True)
+        flows, signs = np.tile(np.append(ride, rent), 2), np.repeat((1.0, -1.0), 2 * len(arcs))
+        supply, starts = (nodes == node).astype(np.float64), starts.astype(np.int32)
+        highs.addRows(len(nodes), supply, supply, len(order), starts, flows[order], signs[order])
     return highs
+
+
+def _add_columns(highs: Any, cost: Floats) -> Ints:
+    # No good plan pays a price far above a whole plan's, and one would swamp HiGHS's tolerances.
+    is_open, first = cost <= 2 * _SCALED_COST, highs.getNumCol()
+    columns = np.arange(first, first + len(cost), dtype=np.int32)
+    highs.addVars(len(cost), np.zeros(len(cost)), is_open.astype(np.float64))
+    highs.changeColsCost(len(cost), columns, np.where(is_open, cost, 0.0))
+    return columns

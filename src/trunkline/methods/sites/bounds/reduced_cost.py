@@ -31,18 +31,34 @@ class _Routes(NamedTuple):
 
 def reduced_cost_test(model: FlowModel, proof: Proof, cutoff: float, clock: Clock) -> Bools:
     """The links in no plan that costs `cutoff` or less. If the clock expires, none is named."""
-    arcs, states = len(model.buy), 2 * len(model.graph.first)
-    outward, onward = np.full((2, states), np.inf)
-    scratch = np.empty(states, np.int32), new_heap(2 * arcs + states)
-    needed = np.zeros(model.graph.link.max() + 1, np.bool_)
-    routes = _Routes(proof.slack.copy(), outward, onward, *scratch, needed)
-    limit = proof.distance + (cutoff - proof.bound) + 1e-9 * cutoff
-    done = 0
+    routes, limit, done = _new_routes(model, proof), _limits(proof, cutoff), 0
     while done < len(limit):
         if clock.expired:
             return np.zeros_like(routes.needed)
         done = _mark_routes(model, proof.prices, proof.slack, limit, routes, done)
     return ~routes.needed
+
+
+def usable_links(model: FlowModel, proof: Proof, cutoff: float) -> Bools:
+    """The same test by site and link: whether a plan within `cutoff` can route it there."""
+    routes, limit = _new_routes(model, proof), _limits(proof, cutoff)
+    usable = np.zeros((len(limit), len(routes.needed)), np.bool_)
+    for site, needed in enumerate(usable):
+        own = routes._replace(needed=needed)
+        _mark_routes(model, proof.prices, proof.slack, limit[: site + 1], own, site)
+    return usable
+
+
+def _new_routes(model: FlowModel, proof: Proof) -> _Routes:
+    arcs, states = len(model.buy), 2 * len(model.graph.first)
+    outward, onward = np.full((2, states), np.inf)
+    scratch = np.empty(states, np.int32), new_heap(2 * arcs + states)
+    needed = np.zeros(model.graph.link.max() + 1, np.bool_)
+    return _Routes(proof.slack.copy(), outward, onward, *scratch, needed)
+
+
+def _limits(proof: Proof, cutoff: float) -> Floats:
+    return proof.distance + (cutoff - proof.bound) + 1e-9 * cutoff
 
 
 @kernel

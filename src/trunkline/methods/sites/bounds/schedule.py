@@ -6,6 +6,7 @@ from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.methods.sites.bounds.branching import Branching
 from trunkline.methods.sites.bounds.dual import Dual
+from trunkline.methods.sites.bounds.reduced_cost import usable_links
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.routing.sites.instance import Instance
 
@@ -13,7 +14,9 @@ from trunkline.routing.sites.instance import Instance
 TIMELY_MIP = 60_000  # on a larger one it overruns its time limit
 LARGEST_MIP = 2_000_000  # a larger one takes gigabytes
 _TINY_MIP = 5_000  # it solves such a one in less time than branching takes
-_ROUNDS_BEFORE_MIP = 6  # on a tiny model, steps that take longer are held up by single precision
+_ROUNDS_BEFORE_MIP = 4  # on a tiny model, steps that take longer are held up by single precision
+_MIP_PER_ROUND = 1_000  # what elimination must leave, for HiGHS to take about as long as a round
+_NEARLY_PROVED = 1e-3  # a gap beyond which branching does better than HiGHS
 
 
 class Bounds:
@@ -35,7 +38,7 @@ class Bounds:
     def advance(self, work: float, upper: float, cutoff: float) -> Bools | None:
         """Do about `work`, given a plan's cost. Return links to buy, if that finds a plan."""
         dual, self._rounds = self._dual, self._rounds + 1
-        if self._mip_is_due():
+        if self._mip_is_due(upper):
             return self._ask_highs(upper)
         # What looked like a stall beside a poor plan can be progress beside a better one.
         if upper - dual.proof.bound < self._gap_at_stall / 3:
@@ -54,15 +57,26 @@ class Bounds:
         self.bound = max(self.bound, self._branching.bound)
         return None
 
-    def _mip_is_due(self) -> bool:
-        slow = self._flows <= _TINY_MIP and self._rounds > _ROUNDS_BEFORE_MIP
-        undecided = self._branching is not None and self._branching.finished
-        return self._flows <= self._mip_limit and (slow or undecided)
+    def _mip_is_due(self, upper: float) -> bool:
+        """HiGHS takes over once the rounds have cost about as much as it will."""
+        if self._flows > self._mip_limit:
+            return False
+        if self._branching is not None and self._branching.finished:
+            return True
+        if self._rounds <= _ROUNDS_BEFORE_MIP:
+            return False
+        return self._flows <= _TINY_MIP or (
+            self.bound > upper * (1 - _NEARLY_PROVED)
+            and 2 * self._usable(upper).sum() <= _MIP_PER_ROUND * self._rounds
+        )
+
+    def _usable(self, upper: float) -> Bools:
+        return usable_links(self._dual.model, self._dual.proof, upper)
 
     def _ask_highs(self, upper: float) -> Bools | None:
         from trunkline.methods.sites.bounds.mip import solve_mip  # HiGHS is slow to load
 
-        bought, bound = solve_mip(self._instance, upper, self._clock)
+        bought, bound = solve_mip(self._instance, upper, self._clock, self._usable(upper))
         # HiGHS's tolerances were scaled to `upper`. If that was far too high, it must run again.
         if bought is None or evaluate(self._instance, bought).cost > upper / 10:
             self.bound, self.exhausted = max(self.bound, bound), True

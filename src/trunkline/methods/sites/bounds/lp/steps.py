@@ -31,8 +31,8 @@ from trunkline.base.kernels.lanes import (
 )
 from trunkline.methods.settings import FLOOR, OVER_RELAXATION
 
-_NEWTON_STEPS = 3  # on a link's shares: with one, the iterates never settle
-_SETTLED = 0.02  # a change in the shares after which another Newton step changes nothing
+_NEWTON_STEPS = 8  # at most, on a link's shares; most links need one or two
+_SETTLED = 5e-4  # a change in the shares that ends them: at 0.003 a bound can stall
 
 
 class Flows(NamedTuple):
@@ -105,7 +105,11 @@ def _move_link(flows: Flows, levels: Levels, link: int, weight: Single, trial: T
 
 @inlined
 def _settle_shares(flows: Flows, link: int, step: Single, trial: Table, count: int) -> None:
-    """The shares above which the trial flows add up to each arc's price. Newton's method."""
+    """The shares above which the trial flows add up to each arc's price. Newton's method.
+
+    Its error is one-sided, and counts once for each site that pays. So it must be small, or the
+    prices of a trunk stay above their budget for ever.
+    """
     zero, none, one = spread(0.0), np.float32(0), np.float32(1)
     forward, backward = flows.share[link, 0], flows.share[link, 1]
     for _ in range(_NEWTON_STEPS):
