@@ -29,6 +29,9 @@ class Branching:
         self._next: _Node | None = _Node(dual.proof.bound, (), ())
         self._waiting: list[_Node] = []
         self._least_ended = math.inf
+        # Where the lightest site may as well rent as buy, a share is in doubt to no effect.
+        model = dual.model
+        self._stake = np.maximum(model.buy - model.rent * model.weight.min(), 0) + 1e-3 * model.buy
         self.shares: Floats | None = None
 
     @property
@@ -60,7 +63,7 @@ class Branching:
         if bound > cutoff or doubt.max() <= 0:
             self._least_ended = min(self._least_ended, bound)
             return
-        arc = int(np.argmax(doubt * self._dual.model.buy))
+        arc = int(np.argmax(doubt * self._stake))
         self._next = _Node(bound, (*node.bought, arc), node.banned)
         heapq.heappush(self._waiting, _Node(bound, node.bought, (*node.banned, arc)))
 

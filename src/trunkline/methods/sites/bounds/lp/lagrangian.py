@@ -27,6 +27,7 @@ from trunkline.routing.sites.instance import Instance
 
 _ROWS_PER_THREAD = 25_000  # with fewer, handing out the work costs more than it saves
 _NODES_PER_THREAD = 10_000  # the same for the nodes of regions
+_RESTART_EVERY = 15  # steps between the iterates that a restart averages: their swing is slow
 
 
 class Lagrangian:
@@ -55,6 +56,9 @@ class Lagrangian:
         self._outsides, copies = slice(*levels.part_first[-3:-1]), slice(*levels.part_first[-2:])
         levels.value[copies] = levels.value[self._outsides][levels.group[copies]]
         self._mean_share, self._samples = self.flows.share.copy(), 1
+        rows = np.diff(self.flows.first[self.flows.part_first[:-1]])
+        self._between, spans = len(rows), workers.spans(rows, _ROWS_PER_THREAD)
+        self._shifts = [(new_table(len(groups)), *span) for span in spans]  # one for each thread
 
     def _fill(self, prices: Duals, clock: Clock, group: int, end: int) -> None:
         scratch = new_patch(self.model), new_moat(self.model)
@@ -91,25 +95,44 @@ class Lagrangian:
 
         The later half of them are averaged.
         """
-        flows, levels, workers = self.flows, self.levels, self._workers
-        spans = workers.spans(np.diff(flows.first[flows.part_first[:-1]]), _ROWS_PER_THREAD)
-        trials = [new_table(len(self.index.groups)) for _ in spans]
-        between, taken = len(flows.part_first) - 2, 0
-        self._samples, levels.mean[:], self._mean_share[:] = 0, 0, 0
+        self._samples, self.levels.mean[:], self._mean_share[:], taken = 0, 0, 0, 0
         while taken < steps and not (self._samples and clock.expired):
             taken += 1
             is_late = taken > steps / 2 or clock.remaining <= clock.elapsed
             is_last = taken >= steps or clock.expired
             pace = Pace(primal_weight, is_last or (is_late and taken % AVERAGE_EVERY == 0))
-            move = partial(move_parts, flows, levels, pace)
-            if between > 1:
-                move(trials[0], between, between + 1)
-            workers.run([partial(move, *part) for part in zip(trials, *zip(*spans), strict=True)])
-            move_outsides(levels, pace)
+            self._step(pace)
             if pace.is_sampled:
-                self._mean_share += flows.share
+                self._mean_share += self.flows.share
                 self._samples += 1
         return taken
+
+    def advance_and_restart(self, steps: int, primal_weight: float, clock: Clock) -> int:
+        """The same, but average all steps, and go on from their mean.
+
+        That ends the slow swing of the iterates round an optimum, and halves their way towards
+        it (Applegate et al., Math. Program. 201, 2023).
+        """
+        tables = self.flows.value, self.flows.rented, self.flows.share, self.levels.value
+        sums, samples = [np.zeros(table.shape) for table in tables], 0
+        while samples == 0 or (samples * _RESTART_EVERY < steps and not clock.expired):
+            for _ in range(_RESTART_EVERY):
+                self._step(Pace(primal_weight, False))
+            samples += 1
+            for table, total in zip(tables, sums, strict=True):
+                total += table
+        for table, total in zip(tables, sums, strict=True):
+            table[:] = total / samples
+        self.levels.mean[:], self._mean_share[:] = self.levels.value, self.flows.share
+        self._samples = 1
+        return samples * _RESTART_EVERY
+
+    def _step(self, pace: Pace) -> None:
+        move, between = partial(move_parts, self.flows, self.levels, pace), self._between
+        if between > 1:
+            move(self._shifts[0][0], between, between + 1)
+        self._workers.run([partial(move, *shift) for shift in self._shifts])
+        move_outsides(self.levels, pace)
 
     def shares(self) -> Floats:
         """How much of each arc the LP buys."""
