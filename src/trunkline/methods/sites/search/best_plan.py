@@ -6,7 +6,9 @@ from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.settings import Settings
+from trunkline.methods.sites.presolve.terminals import is_steiner
 from trunkline.methods.sites.search.rounds import Search
+from trunkline.methods.sites.search.steiner import SteinerSearch
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
@@ -31,8 +33,19 @@ def best_plan(instance: Instance, clock: Clock, settings: Settings, budget: floa
         incumbent.offer_plan(start.flow > 0, start.cost)
     search_clock = clock.leaving(_CLOSING_SECONDS * len(instance.tail))
     with Workers(settings.threads) as workers:
-        work = Search(instance, incumbent, budget, settings.seed, search_clock, workers).run()
+        given = instance, incumbent, budget, settings.seed, search_clock, workers
+        search = Search(*given)
+        work = (
+            _steiner_first(SteinerSearch(*given), search) if is_steiner(instance) else search.run()
+        )
     if search_clock.expired:
         clock.expire()
     plan = evaluate(instance, purchases(instance, incumbent.tree))
     return Found(plan, plan.cost if incumbent.optimal else min(incumbent.bound, plan.cost), work)
+
+
+def _steiner_first(steiner: SteinerSearch, general: Search) -> float:
+    """The general search takes what the one for Steiner trees leaves. Return the work of both."""
+    general.work += steiner.run()
+    general.reduction = steiner.reduction
+    return general.work if steiner.stopped else general.run()

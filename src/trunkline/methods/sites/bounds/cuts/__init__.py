@@ -1,0 +1,1 @@
+"""The LP of a Steiner problem by directed cuts, which the simplex method solves exactly."""
