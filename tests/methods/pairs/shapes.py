@@ -8,6 +8,8 @@ import os
 import numpy as np
 
 from pair_instances import random_pair_instance
+from trunkline.methods.pairs.presolve.reduction import presolve
+from trunkline.routing.pairs.evaluate import evaluate_pairs
 from trunkline.routing.pairs.instance import build_pair_instance
 
 
@@ -37,6 +39,10 @@ def grid(seed, rows, columns, pairs):
     ends = np.array([rng.choice(node.ravel(), 2, replace=False) for _ in range(pairs)])
     weight = np.ones(pairs) if seed % 5 < 3 else 0.2 + 2 * rng.random(pairs)
     return build_pair_instance(node.size, tail, head, rent, buy, ends[:, 0], ends[:, 1], weight)
+
+
+def reduced(instance):
+    return presolve(instance, evaluate_pairs(instance, np.zeros(len(instance.buy), bool)))
 
 
 def from_lists(links, pairs):

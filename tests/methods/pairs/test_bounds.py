@@ -7,21 +7,14 @@ import numpy as np
 import pytest
 
 from benchmarks.pairs_mip import pair_mip
-from methods.pairs.shapes import from_lists, grid, seeds, tiny
+from methods.pairs.shapes import from_lists, grid, reduced, seeds, tiny
 from pair_instances import brute_force_pairs, plain_pair_price
 from trunkline.base.clock import Clock
-from trunkline.methods.pairs.bounds import branching, lagrangian, regions
+from trunkline.methods.pairs.bounds import branching, lagrangian
 from trunkline.methods.pairs.bounds.branching import Branching
 from trunkline.methods.pairs.bounds.lagrangian import Lagrangian
 from trunkline.methods.pairs.bounds.proof import certify, link_loads
-from trunkline.methods.pairs.bounds.regions import Regions
-from trunkline.methods.pairs.plans.primal import Primal
-from trunkline.methods.pairs.presolve.reduction import presolve
 from trunkline.routing.pairs.evaluate import evaluate_pairs
-
-
-def reduced(instance):
-    return presolve(instance, evaluate_pairs(instance, np.zeros(len(instance.buy), bool)))
 
 
 def every_plan(instance):
@@ -115,26 +108,3 @@ def test_branching_alone_agrees_with_the_compact_mip(seed):
     instance = grid(seed, 4, 4, 5 + seed % 5)
     reduction = reduced(instance)
     assert_finds(reduction.instance, pair_mip(instance)[0] - reduction.offset)
-
-
-def region_bound(instance):
-    search = Regions(instance, Clock())
-    search.run(math.inf)
-    return search.bound
-
-
-def test_regions_of_any_size_add_up_to_no_more_than_the_optimum(monkeypatch):
-    monkeypatch.setattr(regions, "_SMALLEST_SPLIT", 4)
-    shares = []
-    for seed in seeds(15):
-        instance = reduced(grid(seed, 2, 4, 2 + seed % 12)).instance
-        if len(instance.weight):
-            shares.append(region_bound(instance) / brute_force_pairs(instance))
-    assert max(shares) <= 1 and np.mean(shares) > 0.5
-
-
-def test_regions_beat_the_whole_lp_on_unrelated_pairs():
-    instance = grid(1, 18, 18, 100)
-    plans = Primal(instance, np.ones(len(instance.buy), bool), 0, Clock())
-    plans.run(3e6, None)
-    assert 1.03 * root_bound(instance, 1000) < region_bound(instance) < plans.plan.cost

@@ -9,6 +9,7 @@ from benchmarks.pairs_mip import pair_mip
 from methods.pairs.shapes import from_lists, grid, seeds, tiny
 from pair_instances import brute_force_pairs, plain_pair_price, random_pair_instance
 from trunkline.base.clock import Clock
+from trunkline.methods.pairs.bounds.separated import lagrangian, stages
 from trunkline.methods.pairs.plans import primal
 from trunkline.methods.pairs.plans.anneal import anneal
 from trunkline.methods.pairs.plans.primal import Primal
@@ -36,6 +37,14 @@ def test_exact_agrees_with_brute_force():
 def test_exact_agrees_with_the_compact_mip_where_presolve_has_work(seed):
     instance = random_pair_instance(seed, 24, 9, 8, mixed=seed % 2)
     assert_proves(instance, pair_mip(instance)[0])
+
+
+def test_exact_agrees_with_brute_force_by_the_means_for_large_networks(monkeypatch):
+    monkeypatch.setattr(stages, "_FEWEST_LINKS", 0)
+    monkeypatch.setattr(primal, "_WHOLE", 0)
+    for seed in seeds(20):
+        instance = tiny(seed) if seed % 2 else grid(seed // 2, 2, 4, 2 + seed % 12)
+        assert_proves(instance, brute_force_pairs(instance))
 
 
 def test_parts_of_a_network_that_are_not_connected():
@@ -107,9 +116,19 @@ def test_windows_improve_on_boosted_sampling():
     assert search.plan.cost < 0.93 * start.cost
 
 
-def test_without_a_time_limit_threads_change_nothing(monkeypatch):
-    monkeypatch.setattr(methods, "_BUDGET", 3e6)
-    instance = grid(5, 9, 9, 25)
+def test_the_solver_for_sites_improves_on_boosted_sampling():
+    instance = grid(1, 25, 25, 150)
+    start = boosted(instance, Clock(), samples=20, seed=0).routing
+    search = Primal(instance, start.bought, 0, Clock())
+    search.begin(1)
+    assert search.plan.cost < 0.9 * start.cost
+
+
+@pytest.mark.parametrize(("side", "pairs", "budget"), [(9, 25, 3e6), (18, 100, 1.5e7)])
+def test_without_a_time_limit_threads_change_nothing(monkeypatch, side, pairs, budget):
+    monkeypatch.setattr(methods, "_BUDGET", budget)
+    monkeypatch.setattr(lagrangian, "_THREAD_ROWS", 1000)
+    instance = grid(5, side, side, pairs)
     one, two = (auto(instance, Clock(), Settings(threads=threads)) for threads in (1, 2))
     assert one.lower_bound == two.lower_bound < one.routing.cost
     assert (one.routing.bought == two.routing.bought).all()
@@ -137,7 +156,7 @@ def test_a_start_is_kept_even_with_no_time():
 
 
 def test_the_clock_and_an_interruption_end_a_large_search():
-    exact(grid(1, 4, 4, 8), Clock(), Settings())  # loads the kernels
+    exact(grid(1, 18, 18, 50), Clock(), Settings(gap=0.2))  # loads the kernels
     instance, clock = grid(1, 40, 40, 400), Clock(1.0)
     outcome = exact(instance, clock, Settings())
     assert clock.elapsed < 1.6 and 0 < outcome.lower_bound < outcome.routing.cost

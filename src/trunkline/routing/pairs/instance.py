@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints
+from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.model.pairs import merged_pairs
 from trunkline.routing.sites.instance import Instance, build_instance
@@ -47,6 +47,11 @@ def build_pair_instance(
     order = np.lexsort((destination, origin))
     pairs = origin[order], destination[order], weight[order]
     return PairInstance(links.graph, tail, head, links.rent, links.buy, *pairs)
+
+
+def may_pay(instance: PairInstance) -> Bools:
+    """The links that enough traffic would make cheaper to buy. Some optimum buys no others."""
+    return instance.buy < instance.rent * float(instance.weight.sum())
 
 
 def links_of(instance: PairInstance) -> Instance:

@@ -12,9 +12,9 @@ from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.base.graph.union_find import components
 from trunkline.base.kernels.lanes import Table
-from trunkline.methods.pairs.bounds.lagrangian import Lagrangian, may_pay
+from trunkline.methods.pairs.bounds.lagrangian import Lagrangian
 from trunkline.routing.pairs.evaluate import evaluate_pairs
-from trunkline.routing.pairs.instance import PairInstance
+from trunkline.routing.pairs.instance import PairInstance, may_pay
 
 _SAVED_BYTES = 400 * 2**20  # for the iterates that waiting branches start from
 _MOST_BRANCHES = 200_000  # with more waiting, search depth first, which adds few
@@ -74,9 +74,14 @@ class Branching:
         """The work from here to the next proof."""
         return self._lagrangian.work_of(self._root_steps if self._root else _BRANCH_STEPS)
 
+    @property
+    def stopped(self) -> bool:
+        """No branch is left, or no time for steps."""
+        return self.bound == math.inf or self._step_clock.expired
+
     def run(self, until: float, cutoff: float) -> None:
         """Go on until so much work is done, or no branch is left."""
-        while self.work < until and self.bound < math.inf and not self._step_clock.expired:
+        while self.work < until and not self.stopped:
             if self._root:
                 self._improve_root(self._root, cutoff)
             else:

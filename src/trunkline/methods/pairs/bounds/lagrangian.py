@@ -8,6 +8,7 @@ from trunkline.base.clock import Clock
 from trunkline.base.kernels.lanes import WIDTH, Table, new_table
 from trunkline.methods.pairs.bounds.proof import Proof, certify, link_loads
 from trunkline.methods.pairs.bounds.steps import Model, Point, Scratch, Steps, add_load, iterate
+from trunkline.methods.pairs.bounds.units import single, units_of
 from trunkline.methods.settings import AVERAGE_EVERY
 from trunkline.routing.pairs.instance import PairInstance
 
@@ -25,9 +26,7 @@ class Lagrangian:
         instance = _heaviest_pairs(instance, max(1, MOST_FLOWS // len(instance.buy)))
         self.instance, self._rows = instance, -(-len(instance.buy) // WIDTH)
         self._ends = _shared_ends(instance)
-        # Single precision gets weights and prices near 1, whatever their units.
-        ratio = min(_typical(instance.buy / instance.rent), float(instance.weight.sum()))
-        self._unit = _typical(instance.rent) * ratio
+        ratio, self._unit = units_of(instance)
         nodes = np.column_stack((instance.origin, instance.destination))
         padding = 0, self._rows * WIDTH - len(instance.buy)
         self._model = Model(
@@ -35,7 +34,7 @@ class Lagrangian:
             np.pad(instance.head, padding).astype(np.uint32),
             nodes,
             self._ends,
-            _single(instance.weight / ratio),
+            single(instance.weight / ratio),
             self._table(instance.rent * ratio / self._unit),
             self._table(instance.buy / self._unit),
             self._table(0.0),
@@ -65,7 +64,7 @@ class Lagrangian:
 
     def _table(self, by_link: ArrayLike) -> Table:
         table = new_table(self._rows)
-        table.ravel()[: len(self.instance.buy)] = _single(by_link)
+        table.ravel()[: len(self.instance.buy)] = single(by_link)
         return table
 
     def _new_point(self) -> tuple[Table, Point]:
@@ -85,7 +84,7 @@ class Lagrangian:
         """
         graph, tail, head, rent, buy, _, _, weight = self.instance
         degree = np.diff(graph.first)
-        link = _single(np.minimum(rent * ratio, buy) / self._unit).astype(np.float64) ** 0.35
+        link = single(np.minimum(rent * ratio, buy) / self._unit).astype(np.float64) ** 0.35
         link *= 0.2 * np.sqrt(len(degree) * ratio / weight.sum())
         pair = np.minimum(weight / ratio, 1.0)
         pair = pair.mean() ** 0.2 * pair**0.8
@@ -98,9 +97,9 @@ class Lagrangian:
             toll=self._table(link * _TOLL_SIZE / 3),
             flow=self._table(1 / (4 * link + node[tail] + node[head])),
             price=self._table(link / 2),
-            level=_single(node / degree),
-            pair_size=_single(pair),
-            end_size=_single(end),
+            level=single(node / degree),
+            pair_size=single(pair),
+            end_size=single(end),
         )
 
     def advance(self, steps: int, bought: Bools, allowed: Bools, clock: Clock) -> None:
@@ -139,11 +138,6 @@ class Lagrangian:
         ]
 
 
-def may_pay(instance: PairInstance) -> Bools:
-    """The links that enough traffic would make cheaper to buy. Some optimum buys no others."""
-    return instance.buy < instance.rent * float(instance.weight.sum())
-
-
 def _heaviest_pairs(instance: PairInstance, count: int) -> PairInstance:
     """Leaving pairs out makes no plan dearer, so a bound on the rest holds for all."""
     shuffled = np.random.default_rng(0).permutation(len(instance.weight))  # to spread out ties
@@ -157,13 +151,3 @@ def _shared_ends(instance: PairInstance) -> Ints:
     nodes = np.column_stack((instance.origin, instance.destination))
     shared = np.bincount(nodes.ravel()) > 1
     return (np.cumsum(shared) * shared).astype(np.int32)[nodes]
-
-
-def _typical(values: Floats) -> float:
-    return float(np.exp(np.log(values).mean()))
-
-
-def _single(values: ArrayLike) -> Table:
-    """Within a range whose products neither overflow nor vanish. Zero stays zero."""
-    exact = np.asarray(values, np.float64)
-    return np.where(exact == 0, 0, exact.clip(1e-12, 1e12)).astype(np.float32)

@@ -64,7 +64,7 @@ def certify(
 
 
 @inlined
-def _paid(price: float) -> float:
+def paid_price(price: float) -> float:
     """In double precision. What is negative or not a number counts as 0."""
     return np.float64(price) if price > 0 else 0.0
 
@@ -75,7 +75,7 @@ def _add_loads(ends: Ints, price: Table, loads: Floats) -> None:
         for kind in range(4):
             load = loads[ends[pair, kind & 1], int(kind == 1 or kind == 2)]
             for link in range(len(load)):
-                load[link] += _paid(price[pair, kind, link])
+                load[link] += paid_price(price[pair, kind, link])
 
 
 @kernel
@@ -105,7 +105,9 @@ def _measure(
                 length = instance.weight[pair] * instance.rent[link]
                 if allowed[link]:
                     kind = 2 * (other == instance.tail[link])
-                    paid = _paid(price[pair, kind, link]) + _paid(price[pair, kind + 1, link])
+                    paid = paid_price(price[pair, kind, link]) + paid_price(
+                        price[pair, kind + 1, link]
+                    )
                     length = min(length, scale[link] * paid)
                 if distance + length < by_node[other]:
                     by_node[other] = distance + length

@@ -6,10 +6,11 @@ from trunkline.base.arrays import NONE, Bools, Floats, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import shortest_paths
 from trunkline.methods.pairs.plans.anneal import anneal
+from trunkline.methods.pairs.plans.rooted import rooted_plan
 from trunkline.methods.pairs.presolve.reduction import contracted
 from trunkline.methods.pairs.presolve.segments import segments
 from trunkline.routing.pairs.evaluate import evaluate_pairs
-from trunkline.routing.pairs.instance import PairInstance
+from trunkline.routing.pairs.instance import PairInstance, may_pay
 
 _WHOLE = 400  # links annealed at once: a move prices them all, so more are too slow
 _SMALLEST_WINDOW, _LARGEST_WINDOW = 60, 1000  # nodes: from a junction to a district
@@ -26,6 +27,16 @@ class Primal:
         plan = evaluate_pairs(self._instance, bought)
         self.plan = min(self.plan, plan, key=lambda each: each.cost)
         self.work += 4 * len(bought) + len(plan.routes.link) // 2 + 5_000
+
+    def begin(self, threads: int) -> None:
+        """Windows change a large plan slowly, so try a better one to start them from."""
+        if (
+            len(self._instance.buy) > _WHOLE
+            and may_pay(self._instance).any()
+            and not self._clock.expired
+        ):
+            seed = int(self._random.integers(2**62))
+            self.offer(rooted_plan(self._instance, self.plan, self._clock, seed, threads))
 
     def run(self, until: float, shares: Floats | None) -> None:
         """Go on until so much work is done. `shares` is how much of each link the LP buys."""

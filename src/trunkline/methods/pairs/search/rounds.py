@@ -41,7 +41,8 @@ class Search:
                 self._offer(reduction.bought)
             incumbent.offer_bound(reduction.offset)
             if len(reduction.instance.weight) > 0 and not self._done:
-                self._take_rounds(reduction, budget)
+                with Workers(self._settings.threads) as workers:
+                    self._take_rounds(reduction, budget, workers)
         cost = self._best.cost
         return Outcome(self._best, cost if incumbent.optimal else min(incumbent.bound, cost))
 
@@ -49,32 +50,36 @@ class Search:
     def _done(self) -> bool:
         return self._incumbent.good_enough or self._clock.expired
 
-    def _take_rounds(self, reduction: Reduction, budget: float) -> None:
+    def _take_rounds(self, reduction: Reduction, budget: float, workers: Workers) -> None:
         small, clock, incumbent = reduction.instance, self._clock, self._incumbent
         plans = Primal(small, reduction.project(self._best.bought), self._settings.seed, clock)
-        bounds = Bounds(small, clock)
+        plans.begin(workers.threads)
+        bounds = Bounds(small, clock, workers)
         work, spent, last_gain, plan_quota = _FIRST_ROUND, 0.0, 0.0, 0.0
-        offered, priced = None, None
-        with Workers(self._settings.threads) as workers:
-            while not self._done and plans.work + bounds.work < budget:
-                work = max(work, bounds.work + bounds.least_work - spent)
-                spent += work
-                # The local search gets less the longer it has found nothing.
-                plan_quota += work * max(0.1, min(1.0, (2 * last_gain + 1e6) / spent) ** 2)
-                improve = partial(plans.run, plan_quota, bounds.branching.shares)
-                workers.run(
-                    [improve, partial(bounds.run, spent, incumbent.cutoff - reduction.offset)]
-                )
-                if bounds.branching.plan is not None and bounds.branching.plan is not priced:
-                    priced = bounds.branching.plan
-                    plans.offer(priced)
-                if plans.plan is not offered:
-                    offered, last_gain = plans.plan, spent
-                    # A link whose price the reduction lowered never pays, and must not be expanded.
-                    pays = small.buy <= small.rent * offered.flow
-                    self._offer(reduction.expand(offered.bought & pays))
-                incumbent.offer_bound(min(bounds.bound, plans.plan.cost) + reduction.offset)
-                work = min(2 * work, _LONGEST_ROUND)
+        offered, priced = plans.plan, None
+        self._offer_reduced(reduction, offered)
+        while not self._done and plans.work + bounds.work < budget:
+            work = max(work, bounds.work + bounds.least_work - spent)
+            spent += work
+            # The local search gets less the longer it has found nothing.
+            plan_quota += work * max(0.1, min(1.0, (2 * last_gain + 1e6) / spent) ** 2)
+            improve = partial(plans.run, plan_quota, bounds.branching.shares)
+            prove = partial(bounds.run, spent, incumbent.cutoff - reduction.offset, plans.plan)
+            # Only the calling thread's task can get help from a thread that has finished its own.
+            workers.run([prove, improve] if workers.threads > 1 else [improve, prove])
+            if bounds.branching.plan is not None and bounds.branching.plan is not priced:
+                priced = bounds.branching.plan
+                plans.offer(priced)
+            if plans.plan is not offered:
+                offered, last_gain = plans.plan, spent
+                self._offer_reduced(reduction, offered)
+            incumbent.offer_bound(min(bounds.bound, plans.plan.cost) + reduction.offset)
+            work = min(2 * work, _LONGEST_ROUND)
+
+    def _offer_reduced(self, reduction: Reduction, plan: PairRouting) -> None:
+        """A link whose price the reduction lowered never pays, and must not be expanded."""
+        pays = reduction.instance.buy <= reduction.instance.rent * plan.flow
+        self._offer(reduction.expand(plan.bought & pays))
 
     def _keep(self, bought: Bools) -> None:
         plan = evaluate_pairs(self._instance, bought)

@@ -1,0 +1,1 @@
+"""A bound for large networks, from cutting each pair in two at a separator."""
