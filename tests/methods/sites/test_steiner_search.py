@@ -62,9 +62,9 @@ def test_branch_and_cut_alone_proves_the_optimum():
     "limits",
     [
         {},
-        {(branch_and_cut, "_BRANCH_WORK"): 0, (steiner, "_WORTH_A_ROOT"): 0},
+        {(branch_and_cut, "_BRANCH_WORK"): 0, (steiner, "_SMALL_LP"): 0},
         {(branch_and_cut, "_ROOT_WORK"): 1, (steiner, "_BOUND_FIRST"): 0},
-        {(steiner, "_LARGEST_LP"): 0},
+        {(steiner, "_LARGEST_LP"): 0, (steiner, "_SMALL_LP"): 0},
     ],
     ids=["as it is", "few branches", "one round", "no LP"],
 )

@@ -16,42 +16,52 @@ from trunkline.methods.sites.bounds.slack import ReducedCosts, carried, slack_of
 from trunkline.methods.sites.presolve.distances import steiner_distances
 from trunkline.methods.sites.presolve.extension import Evidence, Findings, examine
 from trunkline.methods.sites.presolve.replacement import replaced
-from trunkline.methods.sites.presolve.rules import merge_chains, presolve
+from trunkline.methods.sites.presolve.rules import merge_chains
 from trunkline.methods.sites.presolve.short_links import short_links
 from trunkline.methods.sites.presolve.terminals import terminals_of
-from trunkline.methods.structure import split_blocks
+from trunkline.methods.structure import renumber, split_blocks
 from trunkline.routing.sites.instance import Instance
 
 
 class Effort(NamedTuple):
     depth: int  # leaves of a piece that go on in turn
     close_nodes: int  # to which each node knows a direct way: about as many as such a piece reaches
+    worth_a_pass: float  # the share of links left, above which another pass finds too little
 
 
-_EFFORTS = Effort(1, 12), Effort(3, 24)  # the cheap tests go first, and leave less for the dear
-_WITH_SLACK = Effort(5, 32)  # slack adds up along a piece, so here depth gains most
-_WORTH_A_PASS = 0.93  # the share of links left, above which another pass finds too little
-_WORTH_A_SLACK_PASS = 0.95  # the same with slack, which carries over at no cost
+_EFFORTS = (
+    Effort(1, 12, 0.9),
+    Effort(3, 24, 0.93),
+)  # the cheap tests go first, and leave less for the dear
+_WITH_SLACK = Effort(5, 32, 0.95)  # slack adds up along a piece, so here depth gains most
 _LINK_WORK, _PIECE_WORK = 1000, 50  # in one pass, in table rows
 
 
+def tidied(reduction: Reduction[Instance]) -> Reduction[Instance]:
+    """The linear part of `presolve`. The tests here find the rest in less time."""
+    return renumber(merge_chains(split_blocks(reduction)))
+
+
 class SteinerRules:
-    """All costs are multiples of `granularity`, unless that is 0. `work` counts table rows."""
+    """All costs are multiples of `granularity`, unless that is 0. `work` counts table rows.
+
+    With a time limit, the tests leave half of what remains for plan and bound.
+    """
 
     def __init__(self, granularity: float, clock: Clock) -> None:
         self._granularity, self._clock, self.work = granularity, clock, 0.0
+        self._test_clock = clock.leaving(clock.remaining / 2)
 
     def exhaust(self, reduction: Reduction[Instance]) -> Reduction[Instance]:
-        """Repeat the tests that need no bound, until they find little. The result is presolved."""
+        """Repeat the tests that need no bound on a `tidied` instance, until they find little."""
         for effort in _EFFORTS:
-            while (before := len(reduction.instance.tail)) > 0 and not self._clock.expired:
-                reduction = merge_chains(split_blocks(self.by_exchange(reduction, effort)))
-                if len(reduction.instance.tail) > _WORTH_A_PASS * before:
+            while (before := len(reduction.instance.tail)) > 0 and not self._test_clock.expired:
+                reduction = self._by_exchange(reduction, effort)
+                if len(reduction.instance.tail) > effort.worth_a_pass * before:
                     break
-            reduction = presolve(reduction, self._clock)
         return reduction
 
-    def by_exchange(self, reduction: Reduction[Instance], effort: Effort) -> Reduction[Instance]:
+    def _by_exchange(self, reduction: Reduction[Instance], effort: Effort) -> Reduction[Instance]:
         """Rule out what a cheaper exchange would improve, and contract the short links."""
         instance = reduction.instance
         no_plan = np.zeros(len(instance.tail), np.bool_)
@@ -60,7 +70,7 @@ class SteinerRules:
             return reduction
         forced = short_links(instance, evidence.length, evidence.known.nearest)
         reduction, ways = replaced(reduction, found, forced)
-        return with_bought(reduction, forced[ways[0] >> 1])
+        return tidied(with_bought(reduction, forced[ways[0] >> 1]))
 
     def by_slack(
         self, reduction: Reduction[Instance], proofs: list[ReducedCosts], plan: Bools
@@ -71,6 +81,8 @@ class SteinerRules:
         """
         while (before := len(plan)) > 0:
             _, found = self._examined(reduction.instance, _WITH_SLACK, proofs, plan)
+            if self._clock.expired:
+                break
             reduction, ways = replaced(reduction, found, np.zeros_like(plan))
             blocks = split_blocks(Reduction.identity(reduction.instance))
             reduction = reduction.rebuilt(blocks.instance, blocks.image, blocks.offset)
@@ -79,19 +91,19 @@ class SteinerRules:
                 [carried(proofs[0], reduction.instance, ways)],
                 plan[ways >> 1].all(axis=0),
             )
-            if len(plan) > _WORTH_A_SLACK_PASS * before or self._clock.expired:
+            if len(plan) > _WITH_SLACK.worth_a_pass * before or self._test_clock.expired:
                 break
-        return reduction
+        return reduction if self._clock.expired else tidied(reduction)
 
     def _examined(
         self, instance: Instance, effort: Effort, proofs: list[ReducedCosts], plan: Bools
     ) -> tuple[Evidence, Findings]:
         length, terminal = self._untied(instance.buy), terminals_of(instance)
-        known = steiner_distances(instance, length, terminal, effort.close_nodes, self._clock)
+        known = steiner_distances(instance, length, terminal, effort.close_nodes, self._test_clock)
         evidence = Evidence(
             instance.graph, length, terminal, known, slack_of(instance, proofs), plan
         )
-        found = examine(evidence, effort.depth, self._clock)
+        found = examine(evidence, effort.depth, self._test_clock)
         self.work += _LINK_WORK * len(plan) + _PIECE_WORK * int(found.work[0])
         return evidence, found
 

@@ -20,6 +20,8 @@ from trunkline.routing.sites.instance import Instance
 _ROOT_WORK = 2e5  # table rows for each link: streets take a fifth of it, and dense graphs far more
 _BRANCH_WORK = 3e7  # table rows, about a second, after which reductions may gain more than branches
 _BRANCH_SHARE = 0.5  # of the root's work, on top of that: a fresh start would repeat the root
+_WIDE_GAP = 0.01  # of the cost: with more, local search does more for the gap than a slow LP
+_FIRST_CHECK, _LINK_CHECK = 1e7, 1e4  # table rows, in all and for each link: before, it only starts
 _POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _WHOLE = 1e-4  # a share this near to 0 or 1 is not worth a branch
 
@@ -39,12 +41,13 @@ class BranchAndCut:
         self._lp, self.incumbent = Relaxation(instance, clock), Incumbent(granularity, 0.0)
         self.incumbent.offer_plan(self._primal.routing.flow > 0, self._primal.routing.cost)
         self.root_bound, self.slack = self._lp.bound, self._lp.slack
+        self._gap, self._next_check = math.inf, max(_FIRST_CHECK, _LINK_CHECK * len(plan))
 
     def rounds(self, seed: int) -> Iterator[float]:
         """Yield the work of each round. This ends with a proof, or when it has had its share."""
         lp, incumbent, links = self._lp, self.incumbent, len(self._instance.tail)
         done, rising = 0.0, True
-        while rising and lp.work < _ROOT_WORK * links:
+        while rising and lp.work < _ROOT_WORK * links and not self._is_stuck():
             rising = lp.improve(incumbent.cutoff)
             if lp.bound > self.root_bound:
                 self.root_bound, self.slack = lp.bound, lp.slack
@@ -79,8 +82,16 @@ class BranchAndCut:
             least_ended = least_ended if children else min(least_ended, node.bound)
             incumbent.offer_bound(min([least_ended, *(each.bound for each in waiting[:1])]))
             yield
-            if lp.work > budget:
+            if lp.work > budget or self._is_stuck():
                 return
+
+    def _is_stuck(self) -> bool:
+        """Whether a wide gap has not halved since the work was half as much."""
+        if self._lp.work < self._next_check:
+            return False
+        before, self._gap = self._gap, 1 - self.incumbent.bound / self.incumbent.cost
+        self._next_check = 2 * self._lp.work
+        return self._gap > max(_WIDE_GAP, before / 2)
 
     def _children(self, node: _Node) -> list[_Node]:
         """Split on the node whose dear links are most in doubt, if there is one."""

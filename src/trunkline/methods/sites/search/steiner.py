@@ -19,8 +19,8 @@ from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.slack import ReducedCosts, by_link
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.presolve.parts import each_part, parts_of, rerooted, summed_by_part
-from trunkline.methods.sites.presolve.rules import presolve
-from trunkline.methods.sites.presolve.steiner import SteinerRules
+from trunkline.methods.sites.presolve.rules import contract_free_links
+from trunkline.methods.sites.presolve.steiner import SteinerRules, tidied
 from trunkline.methods.sites.presolve.terminals import as_steiner, terminals_of
 from trunkline.methods.sites.search.branch_and_cut import BranchAndCut
 from trunkline.methods.stages import Stages
@@ -28,14 +28,14 @@ from trunkline.methods.steiner.primal_dual import steiner_tree
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.routing.sites.instance import Instance, build_instance
 
-_ROOTS = 3  # ascents in a stage, each from another root and with other slack
 _POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _NODE_WORK = 16  # a node in the local search, in table rows
-_WORTH_ASCENTS = 0.7  # the share of links left, below which more ascents gain on the LP
+_WORTH_ASCENTS = 0.5  # the share of links left, below which more ascents gain on the LP
 _WORTH_EXCHANGES = 0.9  # the same for the tests that need no bound
 _WORTH_AN_LP = 0.75  # the same for solving the LP afresh
 _LARGEST_LP = 12_000  # links in a part: beyond this, Lagrangian steps raise the bound faster
-_WORTH_A_ROOT = 1_000  # links in a part: a smaller LP is quick from any root
+_SMALL_LP = 1_000  # links: such an LP is quick from any root, and no slower than more reductions
+_WIDE_GAP = 3  # times one site's share of a part's cost: with more, slack rules out next to nothing
 _LP_ROOTS = 10  # tried for such a part: about one in four is good
 _BOUND_FIRST = 50_000  # links: reductions then take over a second, so a plan and a bound go first
 _ROUNDING = 1e-11  # of a part's cost: more than its sums of prices can be off
@@ -64,32 +64,47 @@ class SteinerSearch(Stages[Instance]):
 
     def run(self) -> float:
         """Return the work done."""
-        self.reduction = presolve(self.reduction, self.clock)
-        if len(self.reduction.instance.tail) > _BOUND_FIRST:
-            self._ascend(self._first_plan(), parts_of(self.reduction.instance), 1)
-        return self.run_stages(self._exhausted(self.reduction))
+        self.reduction = tidied(contract_free_links(self.reduction))
+        primal = self._first_plan()
+        if len(primal.instance.tail) > _BOUND_FIRST:
+            self._ascend(primal, parts_of(primal.instance), primal.instance)
+        self._exhaust()
+        return self.run_stages(self.reduction)
 
     def run_stage(self) -> Reduction[Instance] | None:
-        primal, part = self._first_plan(), parts_of(self.reduction.instance)
-        proofs = self._ascend(primal, part, _ROOTS)
+        for step, enough in (self._by_ascents, _WORTH_ASCENTS), (self._by_cuts, _WORTH_AN_LP):
+            before = len(self.reduction.instance.tail)
+            step(parts_of(self.reduction.instance))
+            if len(self.reduction.instance.tail) < enough * before:
+                return self.reduction
+            if self.stopped:
+                break
+        return None
+
+    def _by_ascents(self, part: Ints) -> None:
+        """Reduce by the slack of dual ascents, unless the LP is as quick or the gap too wide."""
+        if len(part) <= _SMALL_LP and not self.stopped:
+            return
+        primal, instance = self._first_plan(), self.reduction.instance
+        proofs = self._ascend(primal, part, instance)
         if self.stopped:
-            return None
-        smaller = self._reduced(self.reduction, primal.routing.flow > 0, part, proofs)
-        if len(smaller.instance.tail) < _WORTH_ASCENTS * len(part):
-            return smaller
-        self.reduction = smaller
-        part = parts_of(smaller.instance)
-        if self.stopped or np.bincount(part).min() > _LARGEST_LP:
-            return None
-        self.reduction = smaller = replace(smaller, instance=self._well_rooted(part))
-        proofs = self._ascend(primal := self._first_plan(), part, 1)
-        if self.stopped:
-            return None
-        plan = self._cut(primal.routing.flow > 0, part, proofs[0])
-        if self.stopped:
-            return None
-        self.reduction = smaller = self._reduced(smaller, plan, part, proofs)
-        return smaller if len(smaller.instance.tail) < _WORTH_AN_LP * len(part) else None
+            return
+        cost = np.bincount(part, instance.buy * (primal.routing.flow > 0))
+        sites = summed_by_part(instance, part, instance.demand[instance.demand > 0])
+        is_narrow = cost - proofs[0].bound < _WIDE_GAP * cost / sites
+        if is_narrow[part].mean() > 1 - _WORTH_EXCHANGES:
+            proofs += self._ascend(primal, part, rerooted(instance, part, self._random))
+            self._reduce(primal.routing.flow > 0, part, proofs)
+
+    def _by_cuts(self, part: Ints) -> None:
+        """Solve the parts that the LP can, and reduce the others by its slack."""
+        if np.bincount(part).min() > _LARGEST_LP:
+            return
+        self.reduction = replace(self.reduction, instance=self._well_rooted(part))
+        primal = self._first_plan()
+        proofs = self._ascend(primal, part, primal.instance)
+        if not self.stopped:
+            self._reduce(self._cut(primal.routing.flow > 0, part, proofs[0]), part, proofs)
 
     def _first_plan(self) -> Primal:
         """What is left of the best plan, joined up again."""
@@ -102,25 +117,19 @@ class SteinerSearch(Stages[Instance]):
         self.offer(primal.routing.flow > 0, primal.routing.cost, 0.0)
         return primal
 
-    def _ascend(self, primal: Primal, part: Ints, roots: int) -> list[_Proof]:
-        """Dual ascents, the first from the root itself. Each guides a donor for the plan."""
-        instance, proofs = primal.instance, list[_Proof]()
-        while len(proofs) < roots and not (self.incumbent.good_enough or self.clock.expired):
-            rooted = rerooted(instance, part, self._random) if proofs else instance
-            dual, polish = Dual(rooted, self.clock, self._workers), _POLISH * len(part)
-            bound = summed_by_part(rooted, part, dual.proof.distance)
-            proofs.append(_Proof(rooted, by_link(rooted, dual.proof.slack), bound))
-            self.work += dual.work + _NODE_WORK * polish
-            best = np.max([proof.bound for proof in proofs], axis=0).sum() * (1 - _ROUNDING)
-            self.incumbent.offer_bound(float(best) + self.reduction.offset)
-            if not self.clock.expired:
-                guide = Primal(rooted, primal.routing, self.clock)
-                donor = guide.from_slack(dual.proof.slack, polish, self.next_seed())
-                primal.absorb(evaluate(instance, donor.flow > 0))
-                self.offer(primal.routing.flow > 0, primal.routing.cost, 0.0)
-            if self.stopped:
-                break
-        return proofs
+    def _ascend(self, primal: Primal, part: Ints, rooted: Instance) -> list[_Proof]:
+        """A dual ascent, unless the search is over. It also guides a donor for the plan."""
+        if self.incumbent.good_enough or self.clock.expired:
+            return []
+        dual, polish = Dual(rooted, self.clock, self._workers), _POLISH * len(part)
+        self.work += dual.work + _NODE_WORK * polish
+        if not self.clock.expired:
+            guide = Primal(rooted, primal.routing, self.clock)
+            donor = guide.from_slack(dual.proof.slack, polish, self.next_seed())
+            primal.absorb(evaluate(primal.instance, donor.flow > 0))
+        self.offer(primal.routing.flow > 0, primal.routing.cost, dual.proof.bound)
+        bound = summed_by_part(rooted, part, dual.proof.distance)
+        return [_Proof(rooted, by_link(rooted, dual.proof.slack), bound)]
 
     def _well_rooted(self, part: Ints) -> Instance:
         """Root each large part where its first cuts are narrow, which can halve the LP's time."""
@@ -133,7 +142,7 @@ class SteinerSearch(Stages[Instance]):
             return int(cuts.first[cuts.found[0]])
 
         for alone, links, nodes in each_part(instance, part, _LARGEST_LP):
-            if len(links) > _WORTH_A_ROOT and not self.clock.expired:
+            if len(links) > _SMALL_LP and not self.clock.expired:
                 tried = (
                     rerooted(alone, np.zeros_like(links), self._random) for _ in range(_LP_ROOTS)
                 )
@@ -164,29 +173,21 @@ class SteinerSearch(Stages[Instance]):
         self.offer(plan, float(instance.buy[plan].sum()), total - self.reduction.offset)
         return plan
 
-    def _reduced(
-        self, reduction: Reduction[Instance], plan: Bools, part: Ints, proofs: list[_Proof]
-    ) -> Reduction[Instance]:
+    def _reduce(self, plan: Bools, part: Ints, proofs: list[_Proof]) -> None:
         """Each part has its own gap, since the plan can be improved in one part alone."""
-        cost = np.bincount(part, reduction.instance.buy * plan)
+        if self.stopped:
+            return
+        cost = np.bincount(part, self.reduction.instance.buy * plan)
         cutoff = cost * (1 + _ROUNDING) - self.incumbent.granularity
         costs = [ReducedCosts(*proof[:2], (cutoff - proof.bound)[part]) for proof in proofs]
         rules = SteinerRules(self.incumbent.granularity, self.clock)
-        smaller = presolve(rules.by_slack(reduction, costs, plan), self.clock)
+        self.reduction = rules.by_slack(self.reduction, costs, plan)
         self.work += rules.work
-        return (
-            self._exhausted(smaller)
-            if len(smaller.instance.tail) < _WORTH_EXCHANGES * len(plan)
-            else smaller
-        )
+        if len(self.reduction.instance.tail) < _WORTH_EXCHANGES * len(plan):
+            self._exhaust()
 
-    def _exhausted(self, reduction: Reduction[Instance]) -> Reduction[Instance]:
-        """With a time limit, half of what is left stays for plan and bound."""
-        if self.stopped:
-            return reduction
-        rules = SteinerRules(
-            self.incumbent.granularity, self.clock.leaving(self.clock.remaining / 2)
-        )
-        reduction = rules.exhaust(reduction)
-        self.work += rules.work
-        return reduction
+    def _exhaust(self) -> None:
+        if not self.stopped:
+            rules = SteinerRules(self.incumbent.granularity, self.clock)
+            self.reduction = rules.exhaust(self.reduction)
+            self.work += rules.work
