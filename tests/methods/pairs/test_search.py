@@ -19,6 +19,14 @@ from trunkline.methods.paper.boosted import boosted
 from trunkline.methods.settings import Settings
 
 
+@pytest.fixture(params=[False, True], ids=["as small", "as large"])
+def _either_size(monkeypatch, request):
+    """Also with the means that otherwise only large networks get."""
+    if request.param:
+        monkeypatch.setattr(stages, "_FEWEST_LINKS", 0)
+        monkeypatch.setattr(primal, "_WHOLE", 0)
+
+
 def assert_proves(instance, optimum):
     outcome = exact(instance, Clock(), Settings())
     cost = outcome.routing.cost
@@ -27,6 +35,7 @@ def assert_proves(instance, optimum):
     assert outcome.lower_bound == cost and outcome.guarantee is None
 
 
+@pytest.mark.usefixtures("_either_size")
 def test_exact_agrees_with_brute_force():
     for seed in seeds(70):
         instance = tiny(seed)
@@ -39,14 +48,7 @@ def test_exact_agrees_with_the_compact_mip_where_presolve_has_work(seed):
     assert_proves(instance, pair_mip(instance)[0])
 
 
-def test_exact_agrees_with_brute_force_by_the_means_for_large_networks(monkeypatch):
-    monkeypatch.setattr(stages, "_FEWEST_LINKS", 0)
-    monkeypatch.setattr(primal, "_WHOLE", 0)
-    for seed in seeds(20):
-        instance = tiny(seed) if seed % 2 else grid(seed // 2, 2, 4, 2 + seed % 12)
-        assert_proves(instance, brute_force_pairs(instance))
-
-
+@pytest.mark.usefixtures("_either_size")
 def test_parts_of_a_network_that_are_not_connected():
     ring = [(0, 1, 2, 3), (1, 2, 2, 3), (2, 0, 3, 5)]
     links = ring + [(tail + 4, head + 4, rent, buy + 1) for tail, head, rent, buy in ring]
@@ -73,6 +75,7 @@ def test_no_pairs_cost_nothing():
 
 
 @pytest.mark.parametrize(("price", "weight"), [(1e-40, 1), (1e40, 1), (1, 1e-30), (1e-9, 1e25)])
+@pytest.mark.usefixtures("_either_size")
 def test_units_do_not_matter(price, weight):
     plain = grid(1, 4, 4, 8)
     scaled = plain._replace(
@@ -81,6 +84,7 @@ def test_units_do_not_matter(price, weight):
     assert_proves(scaled, exact(plain, Clock(), Settings()).routing.cost * price * weight)
 
 
+@pytest.mark.usefixtures("_either_size")
 def test_prices_and_weights_of_very_different_sizes():
     for seed in seeds(10):
         rng, plain = np.random.default_rng(seed), grid(seed, 2, 4, 6)
@@ -120,8 +124,7 @@ def test_the_solver_for_sites_improves_on_boosted_sampling():
     instance = grid(1, 25, 25, 150)
     start = boosted(instance, Clock(), samples=20, seed=0).routing
     search = Primal(instance, start.bought, 0, Clock())
-    search.begin(1)
-    assert search.plan.cost < 0.9 * start.cost
+    assert search.begin(1) and search.plan.cost < 0.9 * start.cost
 
 
 @pytest.mark.parametrize(("side", "pairs", "budget"), [(9, 25, 3e6), (18, 100, 1.5e7)])

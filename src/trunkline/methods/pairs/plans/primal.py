@@ -28,8 +28,9 @@ class Primal:
         self.plan = min(self.plan, plan, key=lambda each: each.cost)
         self.work += 4 * len(bought) + len(plan.routes.link) // 2 + 5_000
 
-    def begin(self, threads: int) -> None:
-        """Windows change a large plan slowly, so try a better one to start them from."""
+    def begin(self, threads: int) -> bool:
+        """Windows change a large plan slowly, so try for a better start. Say if there is one."""
+        before = self.plan
         if (
             len(self._instance.buy) > _WHOLE
             and may_pay(self._instance).any()
@@ -37,6 +38,7 @@ class Primal:
         ):
             seed = int(self._random.integers(2**62))
             self.offer(rooted_plan(self._instance, self.plan, self._clock, seed, threads))
+        return self.plan is not before
 
     def run(self, until: float, shares: Floats | None) -> None:
         """Go on until so much work is done. `shares` is how much of each link the LP buys."""

@@ -17,7 +17,7 @@ from trunkline.routing.sites.instance import build_instance
 
 _GAP = 0.003  # the best plans for sites and for pairs differ by more than this anyway
 _LINK_WORK, _MOST_WORK = 1e4, 2e8  # enough for that gap on a town, and at most some seconds
-_TIME_SHARE = 0.25  # the rest is for the local search and the bound
+_TIME_SHARE = 0.7  # of the time left, at most: where it needs that much, windows gain far less
 
 
 def rooted_plan(

@@ -53,11 +53,11 @@ class Search:
     def _take_rounds(self, reduction: Reduction, budget: float, workers: Workers) -> None:
         small, clock, incumbent = reduction.instance, self._clock, self._incumbent
         plans = Primal(small, reduction.project(self._best.bought), self._settings.seed, clock)
-        plans.begin(workers.threads)
+        if plans.begin(workers.threads):
+            self._offer_reduced(reduction, plans.plan)
         bounds = Bounds(small, clock, workers)
         work, spent, last_gain, plan_quota = _FIRST_ROUND, 0.0, 0.0, 0.0
-        offered, priced = plans.plan, None
-        self._offer_reduced(reduction, offered)
+        offered, priced = None, None
         while not self._done and plans.work + bounds.work < budget:
             work = max(work, bounds.work + bounds.least_work - spent)
             spent += work

@@ -12,7 +12,7 @@ from trunkline.routing.pairs.instance import PairInstance, may_pay
 _FEWEST_LINKS = 400  # on fewer, branching gains more in the same time
 _FIRST_ROWS = 30_000  # in all regions: they fit the cache, and give a bound at once
 _FIRST_REGION = 40  # links at least, or a region would hardly hold its legs' ends
-_MOST_ROWS = 1_500_000  # this keeps the tables within 700 MiB, even while they are widened
+_MOST_ROWS = 1_500_000  # this keeps the tables to about 700 MiB while they are widened
 _GROWTH = 1.5  # times the rows: little enough for one run of steps to catch up
 _FIRST_STEPS, _MOST_STEPS = 60, 400  # in a run: soon a bound, then few proofs
 _LENGTHENING = 1.2  # times the steps of a run: the root of the growth, as for a region's width
