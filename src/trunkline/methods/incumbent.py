@@ -20,7 +20,7 @@ class Incumbent:
         """All costs are multiples of `granularity`, unless that is 0. `gap` is good enough."""
         self.cost, self.bound = math.inf, 0.0
         self.tree: Bools = np.zeros(0, np.bool_)
-        self.granularity, self._gap, self._report = granularity, gap, report
+        self.granularity, self.gap, self._report = granularity, gap, report
 
     def offer_plan(self, tree: Bools, cost: float) -> None:
         if cost < self.cost * (1 - 1e-13):
@@ -54,7 +54,7 @@ class Incumbent:
 
     @property
     def good_enough(self) -> bool:
-        return self.cost * (1 - self._gap) <= self.bound
+        return self.cost * (1 - self.gap) <= self.bound
 
 
 def cost_granularity(instance: Instance) -> float:

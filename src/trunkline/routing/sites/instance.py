@@ -21,7 +21,7 @@ class Instance(NamedTuple):
     demand: Floats  # of each node; 0 at the root
     root: int
 
-    def costs(self, links: Bools, flow: Floats) -> Floats:
+    def costs(self, links: Bools | Ints, flow: Floats) -> Floats:
         return np.minimum(self.buy[links], self.rent[links] * flow)
 
     def with_links(

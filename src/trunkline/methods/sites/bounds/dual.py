@@ -1,5 +1,8 @@
 """The lower bound of one presolved instance, improved round by round."""
 
+import math
+from collections.abc import Callable
+from functools import partial
 from operator import attrgetter
 
 from trunkline.base.arrays import Floats
@@ -8,30 +11,57 @@ from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
-from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices
+from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices, sharing
 from trunkline.methods.sites.bounds.proof import Proof, certify
 from trunkline.methods.sites.bounds.steering import Steering
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
-_RIM_ARCS = 1_000_000  # in all rims together: beyond this, they cost more time than they gain
+_PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
+_PROOF_ARCS = 3.8  # a proof after steps, in arcs of an ascent for each arc of its moats
+_PLAN_ARCS = 90  # the plan that is made beside it, for each link
+_HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
+_SHORTEST_ROUND = 1.7  # in proofs: with less time, the tables would leave none for steps
+_LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
+_LOCAL_SITES, _LOCAL_SHARINGS = 150, 12  # the area of a local moat: wider ones add about 0.1%
+_TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
+_RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time than they gain
 
 
 class Dual:
-    """Begins with a dual ascent. `work` counts table rows visited, or their equal."""
+    """Begins with a dual ascent. `work` counts table rows visited, or their equal.
 
-    def __init__(self, instance: Instance, clock: Clock, workers: Workers) -> None:
+    A `local` ascent grows no vast moats. It proves less, but steps are slow to improve such moats,
+    and go faster without them.
+    """
+
+    def __init__(
+        self, instance: Instance, clock: Clock, workers: Workers, local: bool = False
+    ) -> None:
         self._instance, self._clock, self._workers = instance, clock, workers
         self.model = flow_model(instance)
         self.lagrangian: Lagrangian | None = None
         self.shares: Floats | None = None
         self._steering, self._truncation = Steering(common_ratio(instance) is None), 1.0
-        self._growth = moat_growth(len(instance.tail))
-        began = clock.elapsed
+        links, model, began = len(instance.tail), self.model, clock.elapsed
+        # A later ascent only fills what the steps left. The first decides where they start.
+        self._growth = moat_growth(links, is_hurried=True)
+        growth = moat_growth(links, clock.remaining < _HURRIED * links)
+        sites = _LOCAL_SITES + _LOCAL_SHARINGS * sharing(model) if local else math.inf
+        largest = sites * len(model.buy) / len(model.node)
         ascent_clock = clock.leaving(0.2 * clock.remaining)
-        prices, arcs = dual_ascent(self.model, new_prices(self.model), ascent_clock, self._growth)
-        self.proof = self.latest = certify(self.model, prices, clock, workers)
-        self.work, self._proof_seconds = _ARC_WORK * arcs, clock.elapsed - began
+        prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth, largest)
+        arc_seconds = (clock.elapsed - began) / (1 + arcs)
+        self.proof = self.latest = certify(model, prices, clock, workers)
+        self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
+        if local:
+            ahead = _PROOF_ARCS * int(prices.size.sum()) + _PLAN_ARCS * links
+            self._proof_seconds = arc_seconds * ahead / min(workers.threads, 2)
+
+    @property
+    def has_time(self) -> bool:
+        """For some steps and their proof."""
+        return self._clock.remaining > _SHORTEST_ROUND * self._proof_seconds
 
     @property
     def stalled(self) -> bool:
@@ -43,37 +73,56 @@ class Dual:
         size = self.lagrangian.size if self.lagrangian else self.proof.prices.size.sum() / 4
         return float(size) * self._steering.steps
 
-    def improve(self, upper: float) -> None:
-        """One round of Lagrangian steps, given the cost of a plan."""
-        clock, steering = self._clock.leaving(1.2 * self._proof_seconds), self._steering
+    def improve(self, upper: float, beside: Callable[[Floats], object] | None = None) -> None:
+        """One round of Lagrangian steps, given the cost of a plan.
+
+        `beside` gets the shares, and runs while the steps are made a proof.
+        """
+        clock, steering = self._step_clock(), self._steering
         gap = 1 - self.proof.bound / upper
-        self._truncation = 1 - 0.1 * gap
         if self.lagrangian is None:
             steering.begin(gap)
         if steering.margin is not None and not clock.expired:
             self._build_tables(steering.margin, clock)
         if self.lagrangian is None or clock.expired:
             return
-        self.latest = self.bound_under(self.model, steering.steps)
-        self.shares, gain = self.lagrangian.shares(), self.latest.bound - self.proof.bound
+        is_last = beside is not None and clock.remaining < _LAST_ROUND * self._proof_seconds
+        taken = self._take_steps(self.model, math.inf if is_last else steering.steps)
+        self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
+        self.shares = self.lagrangian.shares()
+        tasks = [partial(beside, self.shares)] if beside else []
+        self.latest = self._workers.run([partial(self._proved, self.model), *tasks])[0]
+        gain = max(self.latest.bound - self.proof.bound, 0.0)
         self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
         overshoot = self.lagrangian.estimate() - self.latest.bound
-        steering.observe(max(gain, 0.0) / upper, 1 - self.proof.bound / upper, overshoot / upper)
+        steering.observe(gain / upper, 1 - self.proof.bound / upper, overshoot / upper)
 
     def bound_under(self, model: FlowModel, steps: int) -> Proof:
         """Take steps under this model's buy prices, and make the result a proof."""
-        lagrangian, clock, steering = self.lagrangian, self._clock, self._steering
+        self._take_steps(model, steps)
+        return self._proved(model)
+
+    def _step_clock(self) -> Clock:
+        return self._clock.leaving(_PROOF_MARGIN * self._proof_seconds)
+
+    def _take_steps(self, model: FlowModel, steps: float) -> int:
+        lagrangian, steering = self.lagrangian, self._steering
         assert lagrangian is not None
         lagrangian.set_model(model)
         advance = lagrangian.advance_and_restart if steering.restarts else lagrangian.advance
-        steps = advance(steps, steering.primal_weight, clock.leaving(1.1 * self._proof_seconds))
-        began = clock.elapsed
-        prices = lagrangian.prices(self._truncation, clock)
-        ascent_clock = clock.leaving(0.6 * (clock.elapsed - began))
+        taken = advance(steps, steering.primal_weight, self._step_clock())
+        self.work += taken * lagrangian.size
+        return taken
+
+    def _proved(self, model: FlowModel) -> Proof:
+        assert self.lagrangian is not None
+        began = self._clock.elapsed
+        prices = self.lagrangian.prices(self._truncation, self._clock)
+        ascent_clock = self._clock.leaving(_PROOF_MARGIN * (self._clock.elapsed - began))
         prices, arcs = dual_ascent(model, prices, ascent_clock, self._growth)
-        proof = certify(model, prices, clock, self._workers)
-        self._proof_seconds = clock.elapsed - began
-        self.work += steps * lagrangian.size + _ARC_WORK * (arcs + 3 * int(prices.size.sum()))
+        proof = certify(model, prices, self._clock, self._workers)
+        self.work += _ARC_WORK * (arcs + 3 * int(prices.size.sum()))
+        self._proof_seconds = self._clock.elapsed - began
         return proof
 
     def _build_tables(self, margin: float, clock: Clock) -> None:

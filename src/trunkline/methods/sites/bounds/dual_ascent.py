@@ -27,15 +27,18 @@ class _Ascent(NamedTuple):
     work: Longs
 
 
-def moat_growth(links: int) -> float:
+def moat_growth(links: int, is_hurried: bool = False) -> float:
     """Fewer, larger rounds cost a little of the bound, and save much time on large networks."""
-    return 1.3 if links < 5_000 else 2.0 if links < 40_000 else 3.0
+    return 1.3 if links < 5_000 else 3.0 if is_hurried and links >= 20_000 else 2.0
 
 
 def dual_ascent(
-    model: FlowModel, prices: Duals, clock: Clock, growth: float = 1.3
+    model: FlowModel, prices: Duals, clock: Clock, growth: float = 1.3, largest: float = np.inf
 ) -> tuple[Duals, int]:
-    """Raise feasible prices as far as they go. Return them and the number of arcs scanned."""
+    """Raise feasible prices as far as they go. Return them and the number of arcs scanned.
+
+    No moat grows beyond `largest` arcs.
+    """
     moat, node_count = new_moat(model), len(model.graph.first) - 1
     slack = np.maximum(model.buy - arc_loads(model, prices), 0.0)
     barrier, seen = np.zeros((2, node_count), np.bool_)
@@ -46,9 +49,9 @@ def dual_ascent(
         _bar(model, state, 0)
         joined[:] = barrier
         growing = ~joined[prices.exit]
-        if not growing.any():
+        if not growing.any() or limit >= largest:
             break
-        limit = max(limit, prices.size[growing].min() + 1.0) * growth
+        limit = min(max(limit, prices.size[growing].min() + 1.0) * growth, largest)
         sites = indices(growing & (prices.size < limit))
         sites = sites[np.lexsort((prices.size[sites], sites // _NEIGHBOURS))]
         while len(sites) > 0 and not clock.expired:

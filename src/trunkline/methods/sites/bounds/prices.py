@@ -35,6 +35,11 @@ def flow_model(instance: Instance) -> FlowModel:
     return FlowModel(graph, rent, buy, sites, weight, rents_first)
 
 
+def sharing(model: FlowModel) -> float:
+    """How many sites it typically takes to pay for an arc."""
+    return float(np.exp(np.log(np.maximum(model.buy / model.rent / model.weight.mean(), 1)).mean()))
+
+
 class Duals(NamedTuple):
     """The prices of site `j` are the `length[j]` entries of `arc` and `value` from `start[j]`."""
 

@@ -15,6 +15,7 @@ from trunkline.routing.sites.instance import Instance
 
 _SLICE = 200_000  # nodes searched between looks at the clock: about 20 ms
 _STAGES = 8  # temperatures; each passes over all sites once, in their order in memory
+_IN_TIME = 0.7  # of the time left, the most that is planned: a plan must cool, and be priced
 _WINDOW = 256  # sites among which a move begins, so that its area is still in the cache
 _MOST_CUTS = 24  # subtrees in a move: enough to rebuild a few junctions at once
 _REACH = 60  # nodes from which a subtree may hang, which keeps most moves local
@@ -29,15 +30,18 @@ def anneal(
     """Change the tree in place until about `work` nodes are searched. Return the change in cost.
 
     A move that adds `heat` times the cost of one of its cuts passes with probability 1/e at first.
-    The heat then falls to nothing.
+    The heat then falls to nothing, and sooner where the time would not suffice.
     """
     graph, space = instance.graph, new_space(instance.graph, seed)
     sites = indices(instance.demand > 0)
     tree.load[0], loose, change = tree.full, np.empty(_MOST_CUTS + 1, np.int32), 0.0
     slices = _STAGES * max(math.ceil(work / _SLICE / _STAGES), 1)
+    began = clock.elapsed
     for done in range(slices):
         if clock.expired:
             break
+        if done == 1 and (needed := slices * (clock.elapsed - began)) > _IN_TIME * clock.remaining:
+            work = int(work * _IN_TIME * clock.remaining / needed)
         now = heat * (1 - (done * _STAGES // slices + 1) / _STAGES) ** 2
         until, pace = work * (done + 1) // slices, _STAGES * len(sites) / max(work, 1)
         change += _moves(graph, instance.demand, sites, pace, tree, now, until, loose, space)

@@ -13,6 +13,7 @@ from trunkline.routing.sites.evaluate import Routing, evaluate
 from trunkline.routing.sites.instance import Instance, root_nodes
 
 _HEATS = (0.03, 0.06, 0.12, 0.25)  # as shares of a cut's cost: no one heat suits all plans
+_HOPELESS = 1.2  # a plan so many times as dear as another has next to nothing to give it
 
 
 class Primal:
@@ -42,7 +43,7 @@ class Primal:
         arcs = tree.arc[1:]
         shares[arcs] = np.minimum(tree.load[1:] * tree.rent[arcs] / tree.buy[arcs], 1.0)
         random = np.random.default_rng(seed)
-        trunk = self._trunk(shares, random.uniform(0.35, 0.8), random.uniform(0.0, 0.4))
+        trunk = self.trunk(shares, random.uniform(0.35, 0.8), random.uniform(0.0, 0.4))
         return self._polished(evaluate(self.instance, trunk), work, seed)
 
     def from_shares(self, shares: Floats, work: int, seed: int) -> Routing:
@@ -53,20 +54,20 @@ class Primal:
         spent = np.cumsum(self.instance.buy[self.instance.graph.link[order[:-1]]])
         least = shares[order[np.searchsorted(spent, self.routing.buy_cost)]]
         scaled = np.minimum(shares / np.clip(2 * least, 0.05, 1.0), 1.0)
-        trunk = self._trunk(scaled, random.uniform(0.35, 0.75), 0.95)
+        trunk = self.trunk(scaled, random.uniform(0.35, 0.75), 0.95)
         return self._polished(evaluate(self.instance, trunk), work, seed)
 
     def absorb(self, donor: Routing) -> None:
         """Make the plan at least as cheap as the donor, with the best parts of both."""
         better, worse = sorted((self.routing, donor), key=lambda routing: routing.cost)
         self.routing = better
-        if self._clock.expired:
+        if self._clock.expired or worse.cost > _HOPELESS * better.cost:
             return
         tree = new_tree(self.instance, better.paths)
         if adopt(tree, used_arcs(new_tree(self.instance, worse.paths))) < -1e-12 * better.cost:
             self.routing = min(better, self._priced(tree), key=lambda each: each.cost)
 
-    def _trunk(self, shares: Floats, threshold: float, discount: float) -> Bools:
+    def trunk(self, shares: Floats, threshold: float, discount: float) -> Bools:
         """A Steiner tree, cheaper where shares are high, on the nodes where high shares begin."""
         graph, count = self.instance.graph, len(self.instance.demand)
         leaving, entering = np.bincount(graph.head[graph.reverse], shares, count), np.zeros(count)
@@ -78,12 +79,15 @@ class Primal:
         return steiner_tree(graph, self.instance.buy * (1 - discount * share), indices(begins))
 
     def _polished(self, start: Routing, work: int, seed: int) -> Routing:
+        return self.polished(start, work, _HEATS[seed % len(_HEATS)], seed)
+
+    def polished(self, start: Routing, work: int, heat: float, seed: int) -> Routing:
         """Anneal, then keep whatever was better at the start."""
         if self._clock.expired:
             return start
         tree = new_tree(self.instance, start.paths)
         first = used_arcs(tree)
-        anneal(self.instance, tree, work, _HEATS[seed % len(_HEATS)], seed, self._clock)
+        anneal(self.instance, tree, work, heat, seed, self._clock)
         if not self._clock.expired:
             adopt(tree, first)
         return self._priced(tree)

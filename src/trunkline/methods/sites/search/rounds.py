@@ -22,6 +22,7 @@ from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
+from trunkline.methods.sites.plans.support import from_support
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.stages import Stages
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
@@ -32,10 +33,14 @@ _NODE_WORK = 16  # a node in the local search, in table rows
 _LINK_WORK = 100  # a link in setting up a search or pricing a plan
 _ROUND_WORK = 5e5  # what Python adds to a round
 _POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
+_LP_POLISH = 20  # the same for a plan from the LP's support, which starts better
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
 _NEIGHBOURHOOD_LINKS = 600  # so many are solved exactly in a fraction of a second
 _NEIGHBOURHOOD_WORK = 5e6  # table rows: a neighbourhood that takes more is given up
 _POOL = 8  # donors recombined: more would leave too many links for a short search
+_LARGE = 20_000  # links, from which the LP's shares give better plans sooner than local search
+_ASCENT_GAP = 0.05  # the least that a dual ascent alone proves on a large instance
+_WIDE_GAP = 0.01  # on a large instance, a gap above this is mostly the bound's
 _WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
 
 
@@ -72,6 +77,10 @@ class Search(Stages[Instance]):
         if incumbent.good_enough or self.clock.expired:
             return None
         dual = self._first_round(primal)
+        if len(instance.tail) > _LARGE and dual.has_time:
+            self._follow_the_lp(primal, dual)
+        if dual.shares is None and not self.stopped:
+            self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
         patient = math.isinf(min(self.budget, self.clock.limit))
         largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
         bounds = Bounds(instance, dual, self.clock, largest_mip)
@@ -86,7 +95,10 @@ class Search(Stages[Instance]):
                 tried_gap, smaller = gap, presolve(smaller, self.clock)
                 if len(smaller.instance.tail) < _WORTH_A_STAGE * len(needless):
                     return smaller
-            self._run_round(primal, dual, bounds)
+            if dual.has_time or len(instance.tail) <= _LARGE:
+                self._run_round(primal, dual, bounds)
+            else:
+                self._anneal_to_the_end(primal)
         return None
 
     def _first_plan(self, instance: Instance) -> Routing:
@@ -101,16 +113,33 @@ class Search(Stages[Instance]):
 
     def _first_round(self, primal: Primal) -> Dual:
         instance, links = primal.instance, len(primal.instance.tail)
-        polish = _POLISH * links * (2 if links > 5_000 else 1)  # about as long as the ascent
+        polish = _POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
         dual, donor = self._workers.both(
-            partial(Dual, instance, self.clock, self._workers),
+            partial(Dual, instance, self.clock, self._workers, self._steps_will_follow(links)),
             partial(primal.annealed, polish, self.next_seed()),
         )
         self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
-        if not self.stopped:
-            self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
         return dual
+
+    def _steps_will_follow(self, links: int) -> bool:
+        return links > _LARGE and self.incumbent.gap < _ASCENT_GAP
+
+    def _follow_the_lp(self, primal: Primal, dual: Dual) -> None:
+        """Give all threads to the steps, and make one plan beside each proof, while that pays."""
+        polish, gap, donors = _LP_POLISH * len(primal.instance.tail), math.inf, list[Routing]()
+
+        def make_donor(shares: Floats) -> None:
+            donors.append(from_support(primal, shares, polish, self.next_seed(), self.clock))
+
+        while dual.has_time and not self.stopped:
+            last_gap, gap = gap, 1 - dual.proof.bound / primal.routing.cost
+            if not _WIDE_GAP < gap < 0.9 * last_gap:
+                break
+            before, donors = dual.work, []
+            dual.improve(primal.routing.cost, make_donor)
+            self.work += dual.work - before + _NODE_WORK * polish
+            self._merge(primal, donors, dual.proof.bound)
 
     def _run_round(self, primal: Primal, dual: Dual, bounds: Bounds) -> None:
         work, before = dual.round_work, dual.work
@@ -131,6 +160,11 @@ class Search(Stages[Instance]):
             shares = bounds.shares
             maker = primal.from_flows if shares is None else partial(primal.from_shares, shares)
             self._add_donors(primal, maker, share)
+
+    def _anneal_to_the_end(self, primal: Primal) -> None:
+        polish = _POLISH * len(primal.instance.tail)
+        makers = [partial(primal.annealed, polish, self.next_seed()) for _ in range(2)]
+        self._merge(primal, self._workers.run(makers), 0.0)
 
     def _add_donors(
         self, primal: Primal, maker: Callable[[int, int], Routing], work: float

@@ -107,7 +107,7 @@ class Lagrangian:
                 self._samples += 1
         return taken
 
-    def advance_and_restart(self, steps: int, primal_weight: float, clock: Clock) -> int:
+    def advance_and_restart(self, steps: float, primal_weight: float, clock: Clock) -> int:
         """The same, but average all steps, and go on from their mean.
 
         That ends the slow swing of the iterates round an optimum, and halves their way towards

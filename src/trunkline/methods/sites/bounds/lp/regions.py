@@ -17,7 +17,7 @@ from trunkline.base.kernels.lanes import WIDTH
 from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, retrace
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel
 
-_MOST_NODES, _MOST_ARCS = 7_000_000, 26_000_000  # in all regions: about 2 GiB of tables
+_MOST_NODES, _MOST_ARCS = 9_000_000, 34_000_000  # in all regions: about 2 GiB of tables
 _SEARCH_FOR_SITES = 60  # sites in the area that a group comes from: farther ones share little
 _MOST_NEIGHBOURS = 256  # of one node, in that search: a hub must not make it quadratic
 _SLICE = 200_000  # nodes placed between looks at the clock: about 20 ms

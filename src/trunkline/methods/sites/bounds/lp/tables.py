@@ -9,7 +9,7 @@ from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import Table, new_table
 from trunkline.methods.sites.bounds.lp.regions import Regions
 from trunkline.methods.sites.bounds.lp.steps import Flows, Levels
-from trunkline.methods.sites.bounds.prices import FlowModel
+from trunkline.methods.sites.bounds.prices import FlowModel, sharing
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ROWS_PER_PART = 25_000  # with fewer, handing a part to a thread costs more than it saves
@@ -54,8 +54,7 @@ def build_tables(
     first = np.zeros(len(links) + 1, np.uint32)
     ends = np.empty((2, groups_at[tail].sum() + groups_at[head].sum()), np.uint32)
     unit = float(np.exp(np.log(instance.buy).mean()))
-    sharing = np.maximum(instance.buy / instance.rent / model.weight.mean(), 1.0)
-    step = np.exp(np.log(sharing).mean()) * (instance.buy[links] / unit) ** -0.25
+    step = sharing(model) * (instance.buy[links] / unit) ** -0.25
     buy, share = np.zeros((2, len(links), 2), np.float32)
     none = new_table(0)
     flows = Flows(link_cuts, first, *ends, none, step.astype(np.float32), buy, share, none, none)
