@@ -98,7 +98,7 @@ def _mend(
 def _send(graph: Graph, paths: Paths, load: Floats, flow: Floats) -> None:
     for position in range(len(paths.order) - 1, -1, -1):
         node = paths.order[position]
-        arc = paths.arc[node]
-        if arc != NONE:
+        if load[node] != 0 and paths.arc[node] != NONE:
+            arc = paths.arc[node]
             flow[graph.link[arc]] = load[node]
             load[graph.head[arc]] += load[node]

@@ -59,8 +59,10 @@ def root_nodes(instance: Instance) -> Ints:
 
 def common_ratio(instance: Instance) -> float | None:
     """The paper's `M`: `buy / rent`, where it is finite, positive and the same on all links."""
-    links = instance.graph.link[instance.rent[instance.graph.link] > 0]
-    if len(links) == 0:
+    links = np.zeros(len(instance.rent), np.bool_)
+    links[instance.graph.link] = True
+    links &= instance.rent > 0
+    if not links.any():
         return 1.0
     ratios = instance.buy[links] / instance.rent[links]
     least, most = float(ratios.min()), float(ratios.max())
