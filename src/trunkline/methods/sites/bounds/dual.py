@@ -19,7 +19,6 @@ from trunkline.routing.sites.instance import Instance, common_ratio
 _ARC_WORK = 6  # an arc in a search, in table rows
 _PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
 _PROOF_ARCS = 3.8  # a proof after steps, in arcs of an ascent for each arc of its moats
-_PLAN_ARCS = 90  # the plan that is made beside it, for each link
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
 _SHORTEST_ROUND = 1.7  # in proofs: with less time, the tables would leave none for steps
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
@@ -55,13 +54,11 @@ class Dual:
         self.proof = self.latest = certify(model, prices, clock, workers)
         self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
         if local:
-            ahead = _PROOF_ARCS * int(prices.size.sum()) + _PLAN_ARCS * links
-            self._proof_seconds = arc_seconds * ahead / min(workers.threads, 2)
+            self._proof_seconds = arc_seconds * _PROOF_ARCS * int(prices.size.sum())
 
-    @property
-    def has_time(self) -> bool:
+    def has_time(self, seconds_beside: float = 0.0) -> bool:
         """For some steps and their proof."""
-        return self._clock.remaining > _SHORTEST_ROUND * self._proof_seconds
+        return self._clock.remaining > _SHORTEST_ROUND * self._closing_seconds(seconds_beside)
 
     @property
     def stalled(self) -> bool:
@@ -73,12 +70,18 @@ class Dual:
         size = self.lagrangian.size if self.lagrangian else self.proof.prices.size.sum() / 4
         return float(size) * self._steering.steps
 
-    def improve(self, upper: float, beside: Callable[[Floats], object] | None = None) -> None:
+    def improve(
+        self,
+        upper: float,
+        beside: Callable[[Floats], object] | None = None,
+        seconds_beside: float = 0.0,
+    ) -> None:
         """One round of Lagrangian steps, given the cost of a plan.
 
         `beside` gets the shares, and runs while the steps are made a proof.
         """
-        clock, steering = self._step_clock(), self._steering
+        closing, steering = self._closing_seconds(seconds_beside), self._steering
+        clock = self._clock.leaving(closing)
         gap = 1 - self.proof.bound / upper
         if self.lagrangian is None:
             steering.begin(gap)
@@ -86,8 +89,8 @@ class Dual:
             self._build_tables(steering.margin, clock)
         if self.lagrangian is None or clock.expired:
             return
-        is_last = beside is not None and clock.remaining < _LAST_ROUND * self._proof_seconds
-        taken = self._take_steps(self.model, math.inf if is_last else steering.steps)
+        is_last = beside is not None and clock.remaining < _LAST_ROUND * closing
+        taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
         self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
         tasks = [partial(beside, self.shares)] if beside else []
@@ -99,18 +102,20 @@ class Dual:
 
     def bound_under(self, model: FlowModel, steps: int) -> Proof:
         """Take steps under this model's buy prices, and make the result a proof."""
-        self._take_steps(model, steps)
+        self._take_steps(model, steps, self._closing_seconds(0.0))
         return self._proved(model)
 
-    def _step_clock(self) -> Clock:
-        return self._clock.leaving(_PROOF_MARGIN * self._proof_seconds)
+    def _closing_seconds(self, seconds_beside: float) -> float:
+        """What the steps must leave for their proof, and for the task beside it."""
+        threads = min(self._workers.threads, 2) if seconds_beside else 1
+        return _PROOF_MARGIN * (self._proof_seconds + seconds_beside) / threads
 
-    def _take_steps(self, model: FlowModel, steps: float) -> int:
+    def _take_steps(self, model: FlowModel, steps: float, closing_seconds: float) -> int:
         lagrangian, steering = self.lagrangian, self._steering
         assert lagrangian is not None
         lagrangian.set_model(model)
         advance = lagrangian.advance_and_restart if steering.restarts else lagrangian.advance
-        taken = advance(steps, steering.primal_weight, self._step_clock())
+        taken = advance(steps, steering.primal_weight, self._clock.leaving(closing_seconds))
         self.work += taken * lagrangian.size
         return taken
 

@@ -22,7 +22,7 @@ def presolve(reduction: Reduction[Instance], clock: Clock) -> Reduction[Instance
     reduction = split_blocks(contract_free_links(reduction))
     while (before := len(reduction.instance.tail)) > 0:
         reduction = merge_chains(reduction)  # saves even a first plan more time than it takes
-        for step in drop_dominated_links, contract_forced_links:
+        for step in drop_links_beside_spokes, drop_dominated_links, contract_forced_links:
             reduction = reduction if clock.expired else step(reduction)
         reduction = split_blocks(reduction)
         if clock.expired or len(reduction.instance.tail) > _WORTH_A_ROUND * before:
@@ -49,6 +49,24 @@ def merge_chains(reduction: Reduction[Instance]) -> Reduction[Instance]:
     rent, buy = (np.bincount(chain, price).astype(np.float64) for price in (rent, buy))
     merged = build_instance(ends[0::2].copy(), ends[1::2].copy(), rent, buy, demand, root)
     return reduction.rebuilt(merged, chain)
+
+
+def drop_links_beside_spokes(reduction: Reduction[Instance]) -> Reduction[Instance]:
+    """No plan needs a link if each of its ends has one to the root that is as cheap both ways.
+
+    Whichever way the flow goes, it can take that spoke instead, and then loads no other link.
+    """
+    graph, tail, head, rent, buy, demand, root = reduction.instance
+    arcs = np.arange(graph.first[root], graph.first[root + 1])
+    arcs = arcs[np.argsort(buy[graph.link[arcs]], kind="stable")]
+    ends, cheapest = np.unique(graph.head[arcs], return_index=True)
+    spoke = np.full(len(demand), NONE, np.int32)
+    spoke[ends] = graph.link[arcs[cheapest]]
+    dropped = (spoke[tail] != NONE) & (spoke[head] != NONE)
+    links = indices(dropped)
+    for spokes in spoke[tail[links]], spoke[head[links]]:
+        dropped[links] &= (rent[spokes] <= rent[links]) & (buy[spokes] <= buy[links])
+    return reduction.without(dropped)
 
 
 def drop_dominated_links(reduction: Reduction[Instance]) -> Reduction[Instance]:

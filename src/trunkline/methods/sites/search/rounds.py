@@ -9,8 +9,6 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
@@ -18,12 +16,12 @@ from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.paper.simple_cfl import sample
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.dual import Dual
-from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.plans.support import from_support
 from trunkline.methods.sites.presolve.rules import presolve
+from trunkline.methods.sites.search.elimination import WORTH_A_STAGE, Elimination
 from trunkline.methods.stages import Stages
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
@@ -34,6 +32,7 @@ _LINK_WORK = 100  # a link in setting up a search or pricing a plan
 _ROUND_WORK = 5e5  # what Python adds to a round
 _POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _LP_POLISH = 20  # the same for a plan from the LP's support, which starts better
+_LP_PLAN_TIME = 1.2  # such a plan takes so many times as long as the first polish
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
 _NEIGHBOURHOOD_LINKS = 600  # so many are solved exactly in a fraction of a second
 _NEIGHBOURHOOD_WORK = 5e6  # table rows: a neighbourhood that takes more is given up
@@ -41,7 +40,6 @@ _POOL = 8  # donors recombined: more would leave too many links for a short sear
 _LARGE = 20_000  # links, from which the LP's shares give better plans sooner than local search
 _ASCENT_GAP = 0.05  # the least that a dual ascent alone proves on a large instance
 _WIDE_GAP = 0.01  # on a large instance, a gap above this is mostly the bound's
-_WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
 
 
 class Search(Stages[Instance]):
@@ -63,6 +61,7 @@ class Search(Stages[Instance]):
         super().__init__(Reduction.identity(instance), incumbent, budget, seed, clock)
         self._instance, self._workers, self._nested = instance, workers, nested
         self._pool: deque[Bools] = deque(maxlen=_POOL)
+        self._polish_seconds = 0.0
         self.work = _ROUND_WORK + _LINK_WORK * len(instance.tail)
 
     def run(self) -> float:
@@ -77,25 +76,23 @@ class Search(Stages[Instance]):
         if incumbent.good_enough or self.clock.expired:
             return None
         dual = self._first_round(primal)
-        if len(instance.tail) > _LARGE and dual.has_time:
+        if len(instance.tail) > _LARGE:
             self._follow_the_lp(primal, dual)
-        if dual.shares is None and not self.stopped:
-            self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
         patient = math.isinf(min(self.budget, self.clock.limit))
         largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
         bounds = Bounds(instance, dual, self.clock, largest_mip)
-        needless, tried_gap = np.zeros(len(instance.tail), np.bool_), math.inf
+        elimination = Elimination(instance, dual.model, incumbent.granularity)
+        lacks_donors = dual.shares is None
         while not (self.stopped or bounds.exhausted):
-            gap = incumbent.cost - reduction.offset - dual.proof.bound
-            # With a gap above one site's share of the cost, every site could go almost anywhere.
-            if gap < min(tried_gap / 2, primal.routing.cost / len(dual.model.node)):
-                needless |= reduced_cost_test(dual.model, dual.proof, self.cutoff, self.clock)
-                # The plan's own links stay, so that every site can still reach the root.
-                smaller = reduction.without(needless & (primal.routing.flow == 0))
-                tried_gap, smaller = gap, presolve(smaller, self.clock)
-                if len(smaller.instance.tail) < _WORTH_A_STAGE * len(needless):
+            needless = elimination.needless(primal.routing, dual.proof, self.cutoff, self.clock)
+            if needless is not None and not self.clock.expired:
+                smaller = presolve(reduction.without(needless), self.clock)
+                if len(smaller.instance.tail) < WORTH_A_STAGE * len(needless):
                     return smaller
-            if dual.has_time or len(instance.tail) <= _LARGE:
+            if lacks_donors:
+                self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
+                lacks_donors = False
+            elif dual.has_time() or len(instance.tail) <= _LARGE:
                 self._run_round(primal, dual, bounds)
             else:
                 self._anneal_to_the_end(primal)
@@ -114,16 +111,19 @@ class Search(Stages[Instance]):
     def _first_round(self, primal: Primal) -> Dual:
         instance, links = primal.instance, len(primal.instance.tail)
         polish = _POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
-        dual, donor = self._workers.both(
-            partial(Dual, instance, self.clock, self._workers, self._steps_will_follow(links)),
-            partial(primal.annealed, polish, self.next_seed()),
-        )
+        is_local, seed = links > _LARGE and self.incumbent.gap < _ASCENT_GAP, self.next_seed()
+
+        def annealed() -> Routing:
+            began = self.clock.elapsed
+            plan = primal.annealed(polish, seed)
+            self._polish_seconds = self.clock.elapsed - began
+            return plan
+
+        ascend = partial(Dual, instance, self.clock, self._workers, is_local)
+        dual, donor = self._workers.both(ascend, annealed)
         self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
         return dual
-
-    def _steps_will_follow(self, links: int) -> bool:
-        return links > _LARGE and self.incumbent.gap < _ASCENT_GAP
 
     def _follow_the_lp(self, primal: Primal, dual: Dual) -> None:
         """Give all threads to the steps, and make one plan beside each proof, while that pays."""
@@ -132,12 +132,13 @@ class Search(Stages[Instance]):
         def make_donor(shares: Floats) -> None:
             donors.append(from_support(primal, shares, polish, self.next_seed(), self.clock))
 
-        while dual.has_time and not self.stopped:
+        plan_seconds = _LP_PLAN_TIME * self._polish_seconds
+        while dual.has_time(plan_seconds) and not self.stopped:
             last_gap, gap = gap, 1 - dual.proof.bound / primal.routing.cost
             if not _WIDE_GAP < gap < 0.9 * last_gap:
                 break
             before, donors = dual.work, []
-            dual.improve(primal.routing.cost, make_donor)
+            dual.improve(primal.routing.cost, make_donor, plan_seconds)
             self.work += dual.work - before + _NODE_WORK * polish
             self._merge(primal, donors, dual.proof.bound)
 

@@ -1,0 +1,50 @@
+"""Decides when and where to try elimination by reduced cost.
+
+Parts meet only at the root, so a plan can be improved in one alone. Each has its own gap.
+"""
+
+import numpy as np
+
+from trunkline.base.arrays import Bools
+from trunkline.base.clock import Clock
+from trunkline.methods.sites.bounds.prices import FlowModel
+from trunkline.methods.sites.bounds.proof import Proof
+from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
+from trunkline.methods.sites.presolve.parts import parts_of, summed_by_part
+from trunkline.routing.sites.evaluate import Routing
+from trunkline.routing.sites.instance import Instance
+
+WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
+_WORTH_A_TEST = 0.1  # the share of links that must lie in parts whose gap has halved
+
+
+class Elimination:
+    """Plans differ in cost by multiples of `granularity`, unless that is 0."""
+
+    def __init__(self, instance: Instance, model: FlowModel, granularity: float) -> None:
+        self._instance, self._model, self._granularity = instance, model, granularity
+        self._part = parts_of(instance)
+        self._site_part = self._part[instance.graph.link[instance.graph.first[model.node]]]
+        self._share = np.bincount(self._part) / len(self._part)
+        self._sites = np.maximum(np.bincount(self._site_part, minlength=len(self._share)), 1)
+        self._tried_gap = np.full(len(self._share), np.inf)
+        self._needless = np.zeros(len(self._part), np.bool_)
+
+    def needless(self, plan: Routing, proof: Proof, cutoff: float, clock: Clock) -> Bools | None:
+        """Links without which an optimum is left, if that is within `cutoff`. `None`: too soon.
+
+        The plan's own links stay: they are optimal in each part that has nothing better.
+        """
+        instance = self._instance
+        cost = np.bincount(self._part, np.minimum(instance.buy, instance.rent * plan.flow))
+        gap = cost - summed_by_part(instance, self._part, proof.distance)
+        room = np.minimum(gap - self._granularity, cutoff - proof.bound)
+        # With a gap above one site's share of the cost, every site could go almost anywhere.
+        is_narrow = room < cost / self._sites
+        is_due = is_narrow & (gap < self._tried_gap / 2)
+        if self._share @ is_narrow < 1 - WORTH_A_STAGE or self._share @ is_due < _WORTH_A_TEST:
+            return None
+        self._tried_gap[is_due] = np.where(room < 0, -np.inf, gap)[is_due]
+        cutoffs = np.where(is_due, proof.bound + room, 0.0)[self._site_part]
+        self._needless |= reduced_cost_test(self._model, proof, cutoffs, clock) & is_due[self._part]
+        return self._needless & (plan.flow == 0)
