@@ -93,8 +93,10 @@ class Dual:
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
         self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
-        tasks = [partial(beside, self.shares)] if beside else []
-        self.latest = self._workers.run([partial(self._proved, self.model), *tasks])[0]
+        prove = partial(self._proved, self.model)
+        self.latest = (
+            self._workers.both(prove, partial(beside, self.shares))[0] if beside else prove()
+        )
         gain = max(self.latest.bound - self.proof.bound, 0.0)
         self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
         overshoot = self.lagrangian.estimate() - self.latest.bound

@@ -67,9 +67,9 @@ def _model(model: FlowModel, usable: Bools, unit: float, clock: Clock) -> Any:
 
         ends = np.concatenate((tail[arcs], tail[arcs], graph.head[arcs], graph.head[arcs]))
         order = np.argsort(ends, kind="stable")[(ends == 0).sum() :]  # the root needs no row
-        nodes, starts = np.unique(ends[order], return_index=True)
+        nodes, firsts = np.unique(ends[order], return_index=True)
         flows, signs = np.tile(np.append(ride, rent), 2), np.repeat((1.0, -1.0), 2 * len(arcs))
-        supply, starts = (nodes == node).astype(np.float64), starts.astype(np.int32)
+        supply, starts = (nodes == node).astype(np.float64), firsts.astype(np.int32)
         highs.addRows(len(nodes), supply, supply, len(order), starts, flows[order], signs[order])
     return highs
 

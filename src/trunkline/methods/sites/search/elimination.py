@@ -47,4 +47,4 @@ class Elimination:
         self._tried_gap[is_due] = np.where(room < 0, -np.inf, gap)[is_due]
         cutoffs = np.where(is_due, proof.bound + room, 0.0)[self._site_part]
         self._needless |= reduced_cost_test(self._model, proof, cutoffs, clock) & is_due[self._part]
-        return self._needless & (plan.flow == 0)
+        return np.where(plan.flow > 0, False, self._needless)

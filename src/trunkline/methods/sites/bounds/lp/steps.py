@@ -133,7 +133,7 @@ def _settle_shares(flows: Flows, link: int, step: Single, trial: Table, count: i
 
 
 @inlined
-def _relaxed(table: Table, row: int, new: Lanes) -> Lanes:
+def _relaxed(table: Table, row: int | np.int64, new: Lanes) -> Lanes:
     """Move a row beyond its new value, and return where it lands."""
     old = load(table, row)
     beyond = old + spread(OVER_RELAXATION) * (new - old) + spread(FLOOR)

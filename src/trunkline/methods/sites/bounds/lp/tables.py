@@ -56,8 +56,8 @@ def build_tables(
     unit = float(np.exp(np.log(instance.buy).mean()))
     step = sharing(model) * (instance.buy[links] / unit) ** -0.25
     buy, share = np.zeros((2, len(links), 2), np.float32)
-    none = new_table(0)
-    flows = Flows(link_cuts, first, *ends, none, step.astype(np.float32), buy, share, none, none)
+    none, step = new_table(0), step.astype(np.float32)
+    flows = Flows(link_cuts, first, ends[0], ends[1], none, step, buy, share, none, none)
     around = np.zeros(len(group), np.float32)
     _pair_rows(tail, head, rows, flows, around)
     size, end = int(first[-1]), int(rows.end[0])
@@ -83,7 +83,7 @@ def _cut_nodes(first_row: Longs) -> Longs:
     parts = 1 if rows < 2 * _ROWS_PER_PART else 2
     while parts < _MOST_PARTS and rows >= 2 * parts * _ROWS_PER_SPLIT:
         parts *= 2
-    return np.searchsorted(first_row, np.arange(parts + 1) * rows // parts)
+    return np.asarray(np.searchsorted(first_row, np.arange(parts + 1) * rows // parts))
 
 
 def _links_by_part(instance: Instance, node_cuts: Longs) -> tuple[Longs, Longs]:
