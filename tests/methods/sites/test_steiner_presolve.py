@@ -3,7 +3,15 @@ import itertools
 import numpy as np
 import pytest
 
-from methods.sites.steiner_cases import all_distances, larger, small, steiner_optimum, tidy_cases
+from instances import brute_force
+from methods.sites.steiner_cases import (
+    all_distances,
+    larger,
+    random_steiner,
+    small,
+    steiner_optimum,
+    tidy_cases,
+)
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import cost_granularity
@@ -129,3 +137,20 @@ def test_parts_add_up_from_any_root():
         assert sum(optima) == close_to(optimum), seed
         several += len(optima) > 1
     assert several > 0
+
+
+def test_bottlenecks_and_short_links_hold_with_rents_at_one_ratio():
+    fired = np.zeros(2, int)
+    for seed, steiner, _ in tidy_cases(lambda seed: (random_steiner(seed, 6, 2), 0.0), 60):
+        if len(steiner.tail) > 9:
+            continue
+        light = np.random.default_rng(seed).choice([0, 0.5, 1], len(steiner.demand))
+        demand = np.append(0.0, np.where(steiner.demand > 0, 2.0, light)[1:])
+        whole = Reduction.identity(steiner._replace(rent=steiner.buy / 2, demand=demand))
+        nearest = nearest_terminals(steiner.graph, steiner.buy, terminals_of(steiner), Clock())
+        dropped, forced = findings(steiner, 0).dropped, short_links(steiner, steiner.buy, nearest)
+        optimum = brute_force(whole.instance)
+        for each in whole.without(dropped), whole.contracted(forced, steiner.buy[forced].sum()):
+            assert brute_force(each.instance) + each.offset == close_to(optimum), seed
+        fired += dropped.any(), forced.any()
+    assert fired.min() >= 5

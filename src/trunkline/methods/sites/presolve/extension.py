@@ -3,6 +3,8 @@
 A leaf of a piece that is not a terminal must go on along some of its other links. If each choice
 of them is ruled out, then so is the piece. These are the extended tests of Polzin and Vahdati
 Daneshmand, and of Rehfeldt and Koch. What is found holds for all optima at once.
+
+They fail with rents, where a bought tree may end at any node.
 """
 
 from typing import NamedTuple

@@ -61,10 +61,14 @@ def cut_back(piece: Piece, size: int, smaller: int) -> int:
 
 @inlined
 def has_shortcut(known: Distances, piece: Piece, size: int, leaf: int) -> bool:
-    """Whether the way from a leaf to an earlier node has a run that exceeds their Steiner distance.
+    """The bottleneck test: the way from a leaf to an earlier node has a run longer than their
+    Steiner distance. This also fills in the leaf's distances.
 
     A run has no branches, so it could go, and a shorter stretch would join the two halves.
-    This also fills in the leaf's distances.
+
+    With rents at one ratio `M`, and the sites of demand `M` or more as terminals, it holds for a
+    piece of one link: no node leaves the tree, and from either end a terminal or a way round is
+    nearer than the link is long. It fails for a longer run, to whose nodes sites may rent.
     """
     run, longest = piece.run, piece.longest
     for at in range(size):
@@ -91,9 +95,10 @@ def _go_on(piece: Piece, here: int, there: int, length: float) -> None:
 
 @inlined
 def has_cheaper_span(piece: Piece, size: int) -> bool:
-    """Whether the leaves have a spanning tree, in Steiner distances, cheaper than the piece.
+    """The degree test: in Steiner distances, a tree on the leaves costs less than the piece.
 
     Without the piece, each part of the optimum has one leaf, and stretches join them for as little.
+    It fails with rents, since sites may rent their way to the inner nodes that leave the tree.
     """
     leaves, reach, count, saving = piece.leaves, piece.run, 0, 0.0
     for at in range(size):
@@ -113,9 +118,12 @@ def has_cheaper_span(piece: Piece, size: int) -> bool:
 
 @inlined
 def exceeds_gap(graph: Graph, slack: Slack, piece: Piece, size: int) -> bool:
-    """Whether some proof finds too much slack, whichever leaf leads on to its root.
+    """The reduced-cost test: some proof finds too much slack, whichever leaf leads to its root.
 
     Each other leaf has a site behind it, and none of these ways share an arc.
+
+    With rents, a bought tree can end where no site is, and a rented way pays no slack. What holds
+    there is the test on whole routes in `reduced_cost.py`.
     """
     turn = piece.run  # what it adds to lead the piece to a position, and not to position 0
     for proof in range(slack.own.shape[1]):

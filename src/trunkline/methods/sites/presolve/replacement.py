@@ -27,7 +27,8 @@ def replaced(
     """Drop links, and replace nodes by the ways through them, but not the ends of `spared` links.
 
     A tree that does not branch at a node uses two of its links or none. So one link can stand for
-    each pair that is still possible: this is pseudo-elimination.
+    each pair that is still possible: this is pseudo-elimination. With rents it fails, since a
+    site may rent its way to the node on a third link.
 
     Also returns two rows of `ways_of` arcs: those that each new link takes from its tail to its
     head. A link that stays has the same one twice.

@@ -17,7 +17,8 @@ def short_links(instance: Instance, length: Floats, nearest: Nearest) -> Bools:
     """The links on a way between two terminals that is shorter than any other link across a cut.
 
     A bought tree without the link crosses the cut between those terminals on another, and the way
-    could replace that one. No node leaves the tree, so no rent rises: this holds at any one ratio.
+    could replace that one. No node leaves the tree, so no rent rises: this holds at any one ratio
+    `M`, with the sites of demand `M` or more as terminals.
 
     The best cut for a link is the one that it spans in a minimum spanning tree. This is Duin and
     Volgenant's test of nearest special vertices, which includes nearest vertex and short links.

@@ -1,7 +1,7 @@
-"""Reductions of a presolved Steiner problem: an instance in which all sites are terminals.
+"""Repeats the reductions of a Steiner problem: an instance at `M = 1`, whose sites are terminals.
 
-Most of them reroute a stretch of the tree. They fail with rents, since a site may rent its way to
-any node of that stretch.
+Each test says whether it holds with rents. None holds with sizes: all of them send flow another
+way through the tree, which is free only where a link's price does not grow with its flow.
 """
 
 from dataclasses import replace
@@ -15,6 +15,7 @@ from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.slack import ReducedCosts, carried, slack_of
 from trunkline.methods.sites.presolve.distances import steiner_distances
 from trunkline.methods.sites.presolve.extension import Evidence, Findings, examine
+from trunkline.methods.sites.presolve.parts import parts_of
 from trunkline.methods.sites.presolve.replacement import replaced
 from trunkline.methods.sites.presolve.rules import merge_chains
 from trunkline.methods.sites.presolve.short_links import short_links
@@ -33,6 +34,8 @@ _EFFORTS = (
     Effort(1, 12, 0.9),
     Effort(3, 24, 0.93),
 )  # the cheap tests go first, and leave less for the dear
+_DEEP = Effort(6, 40, 0.975)  # only for large parts
+_LARGE_PART = 1_500  # links: from here on, the LP takes longer for a link than `_DEEP` to remove it
 _WITH_SLACK = Effort(5, 32, 0.95)  # slack adds up along a piece, so here depth gains most
 _LINK_WORK, _PIECE_WORK = 1000, 50  # in one pass, in table rows
 
@@ -54,8 +57,13 @@ class SteinerRules:
 
     def exhaust(self, reduction: Reduction[Instance]) -> Reduction[Instance]:
         """Repeat the tests that need no bound on a `tidied` instance, until they find little."""
-        for effort in _EFFORTS:
+        for effort in *_EFFORTS, _DEEP:
             while (before := len(reduction.instance.tail)) > 0 and not self._test_clock.expired:
+                if (
+                    effort is _DEEP
+                    and np.bincount(parts_of(reduction.instance)).max() < _LARGE_PART
+                ):
+                    break
                 reduction = self._by_exchange(reduction, effort)
                 if len(reduction.instance.tail) > effort.worth_a_pass * before:
                     break

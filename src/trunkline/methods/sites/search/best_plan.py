@@ -9,9 +9,8 @@ from trunkline.base.workers import Workers
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.paper.simple_cfl import sample
 from trunkline.methods.settings import Settings
-from trunkline.methods.sites.presolve.terminals import is_steiner
 from trunkline.methods.sites.search.rounds import Search
-from trunkline.methods.sites.search.steiner import SteinerSearch
+from trunkline.methods.sites.search.steiner import SteinerSearch, suits
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
@@ -43,7 +42,9 @@ def best_plan(instance: Instance, clock: Clock, settings: Settings, budget: floa
         given = instance, incumbent, budget, settings.seed, search_clock, workers
         search = Search(*given)
         work = (
-            _steiner_first(SteinerSearch(*given), search) if is_steiner(instance) else search.run()
+            _steiner_first(SteinerSearch(*given), search)
+            if suits(instance, search_clock)
+            else search.run()
         )
     if search_clock.expired:
         clock.expire()

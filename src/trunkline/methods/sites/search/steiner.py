@@ -21,7 +21,7 @@ from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.presolve.parts import each_part, parts_of, rerooted, summed_by_part
 from trunkline.methods.sites.presolve.rules import contract_free_links
 from trunkline.methods.sites.presolve.steiner import SteinerRules, tidied
-from trunkline.methods.sites.presolve.terminals import as_steiner, terminals_of
+from trunkline.methods.sites.presolve.terminals import as_steiner, is_steiner, terminals_of
 from trunkline.methods.sites.search.branch_and_cut import BranchAndCut
 from trunkline.methods.stages import Stages
 from trunkline.methods.steiner.primal_dual import steiner_tree
@@ -33,12 +33,21 @@ _NODE_WORK = 16  # a node in the local search, in table rows
 _WORTH_ASCENTS = 0.5  # the share of links left, below which more ascents gain on the LP
 _WORTH_EXCHANGES = 0.9  # the same for the tests that need no bound
 _WORTH_AN_LP = 0.75  # the same for solving the LP afresh
-_LARGEST_LP = 12_000  # links in a part: beyond this, Lagrangian steps raise the bound faster
+_LARGEST_LP = 6_000  # links in a part: beyond this, Lagrangian steps raise the bound faster
 _SMALL_LP = 1_000  # links: such an LP is quick from any root, and no slower than more reductions
 _WIDE_GAP = 3  # times one site's share of a part's cost: with more, slack rules out next to nothing
 _LP_ROOTS = 10  # tried for such a part: about one in four is good
 _BOUND_FIRST = 50_000  # links: reductions then take over a second, so a plan and a bound go first
+_LINK_SECONDS = 4e-5  # with less for each link of such a network, the general search gets further
+_WORTH_AN_OFFER = 0.1  # of all links, in a part whose better plans are mapped back at once
 _ROUNDING = 1e-11  # of a part's cost: more than its sums of prices can be off
+
+
+def suits(instance: Instance, clock: Clock) -> bool:
+    """Whether this is a Steiner problem, with time enough for its reductions to pay."""
+    links = len(instance.tail)
+    has_time = links <= _BOUND_FIRST or clock.remaining > _LINK_SECONDS * links
+    return has_time and is_steiner(instance)
 
 
 class _Proof(NamedTuple):
@@ -159,6 +168,9 @@ class SteinerSearch(Stages[Instance]):
             own, ascended = search.incumbent, float(proof.bound[part[links[0]]])
             for work in search.rounds(self.next_seed()):
                 self.work += work
+                if len(links) > _WORTH_AN_OFFER * len(part) and (plan[links] != own.tree).any():
+                    plan[links] = own.tree
+                    self.offer(plan, float(instance.buy[plan].sum()), 0.0)
                 incumbent.offer_bound(total + max(own.bound - ascended, 0.0))
                 if self.stopped:
                     break

@@ -7,6 +7,7 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
+from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.highs import new_highs, run_highs
 from trunkline.methods.sites.bounds.cuts.ascent import first_cuts
 from trunkline.methods.sites.bounds.cuts.rows import (
@@ -19,7 +20,7 @@ from trunkline.methods.sites.bounds.cuts.rows import (
     violated_passages,
 )
 from trunkline.methods.sites.bounds.cuts.separation import violated_cuts
-from trunkline.routing.sites.instance import Instance, site_nodes
+from trunkline.routing.sites.instance import Instance, root_nodes
 
 _OPTIONS = {
     "presolve": "off",  # it would lose the basis
@@ -46,21 +47,26 @@ class Relaxation:
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self._graph = graph = instance.graph
-        self._clock, self._sites, self._cost = clock, site_nodes(instance), instance.buy[graph.link]
+        self._instance, self._clock, self._cost = instance, clock, instance.buy[graph.link]
         self._terminal = instance.demand > 0
         self._terminal[0] = True
         self._unit, arcs = float(self._cost.mean()) / _MEAN_COST, len(self._cost)
         self._open: Bools = graph.head[graph.reverse] != 0
-        self._highs, self._rows = new_highs(_OPTIONS), leaving_rows(graph, self._sites[:0])
+        self._highs, self._rows = new_highs(_OPTIONS), leaving_rows(graph, np.zeros(0, np.int32))
         self._decides = np.zeros(0, np.int32)  # by row: the node whose branch it serves, or `NONE`
         no_entries = 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
-        self._highs.addCols(arcs, self._cost / self._unit, np.zeros(arcs), self._open, *no_entries)
+        self._highs.addCols(arcs, self._cost / self._unit, np.zeros(arcs), self._most, *no_entries)
         cuts, paid = first_cuts(instance, clock)
         self._add(cut_rows(cuts), NONE)
         self._highs.setBasis(_basis(arcs, paid))
         self._choose_rule(_STEEPEST_EDGE)
         self.bound, self.slack, self.shares = 0.0, self._cost, np.zeros(arcs)
         self.work = float(_NODE_WORK * cuts.work[0])
+
+    @property
+    def _most(self) -> Floats:
+        """No optimum buys an arc twice, and pivots are quicker without that bound."""
+        return np.where(self._open, np.inf, 0.0)
 
     def improve(self, cutoff: float) -> bool:
         """Pivot for a slice, and at an optimum add what it violates. Say whether to go on."""
@@ -104,7 +110,7 @@ class Relaxation:
         self._open = ~np.isin(graph.head, outside)
         self._open &= self._open[graph.reverse] & (graph.head[graph.reverse] != 0)
         arcs = np.arange(len(self._open), dtype=np.int32)
-        self._highs.changeColsBounds(len(arcs), arcs, np.zeros(len(arcs)), self._open)
+        self._highs.changeColsBounds(len(arcs), arcs, np.zeros(len(arcs)), self._most)
         self.bound = 0.0
 
     def _choose_rule(self, rule: int) -> None:
@@ -123,7 +129,10 @@ class Relaxation:
 
     def _violated(self) -> Rows:
         graph, terminal, shares = self._graph, self._terminal, self.shares
-        cuts = violated_cuts(graph, shares, self._sites, self._clock)
+        # Each site's search then ends soon, at one that is nearer to the root on the LP's tree.
+        unpaid = self._instance.buy * np.maximum(1 - np.bincount(graph.link, shares), 1e-3)
+        order = shortest_paths(graph, unpaid, root_nodes(self._instance)).order[1:]
+        cuts = violated_cuts(graph, shares, order[terminal[order]], self._clock)
         self.work += _NODE_WORK * int(cuts.work[0])
         local = (find(graph, terminal, shares) for find in (violated_balances, violated_passages))
         return stacked(cut_rows(cuts), *local)

@@ -20,7 +20,6 @@ from trunkline.methods.sites.bounds.cuts.sets import (
     record,
 )
 
-_NESTED = 3  # cuts for one site in a round: more slow the LP by as much as they save rounds
 _CREEP = 1e-4  # added to each share: it decides only between cuts that are about as violated
 _ENTRIES = 20  # for each arc, in the cuts of one round
 
@@ -35,28 +34,26 @@ class _Flow(NamedTuple):
 def violated_cuts(graph: Graph, shares: Floats, sites: Ints, clock: Clock) -> Cuts:
     """Most sites have their flow. The others search again with a creep, for cuts of few arcs."""
     wanting = np.ones(len(sites), np.bool_)
-    plain = _cuts(graph, shares, sites, wanting, 1, clock)
-    narrow = _cuts(graph, shares + _CREEP, sites, wanting, _NESTED, clock)
+    plain = _cuts(graph, shares, sites, wanting, clock)
+    narrow = _cuts(graph, shares + _CREEP, sites, wanting, clock)
     plain.work[0] = narrow.work[0] = plain.work[0] + narrow.work[0]
     return narrow if narrow.found[0] > 0 else plain
 
 
-def _cuts(
-    graph: Graph, shares: Floats, sites: Ints, wanting: Bools, nested: int, clock: Clock
-) -> Cuts:
+def _cuts(graph: Graph, shares: Floats, sites: Ints, wanting: Bools, clock: Clock) -> Cuts:
     """Search from the `wanting` sites, and leave those marked that have a cut."""
-    cuts = new_cuts(_NESTED * len(sites), _ENTRIES * len(shares))
+    cuts = new_cuts(len(sites), _ENTRIES * len(shares))
     sink, entry = np.zeros(len(graph.first), np.bool_), np.empty(len(graph.first), np.int32)
     sink[0] = True
     flow, done = _Flow(shares.copy(), sink, entry, new_set(graph)), 0
     while done < len(sites) and not clock.expired:
-        done = _separate(graph, sites, wanting, nested, flow, cuts, done)
+        done = _separate(graph, sites, wanting, flow, cuts, done)
     return cuts
 
 
 @kernel
 def _separate(
-    graph: Graph, sites: Ints, wanting: Bools, nested: int, flow: _Flow, cuts: Cuts, first: int
+    graph: Graph, sites: Ints, wanting: Bools, flow: _Flow, cuts: Cuts, first: int
 ) -> int:
     """A cut around an earlier site was that site's to find, so any of those ends a way.
 
@@ -66,21 +63,18 @@ def _separate(
     for turn in range(first, len(sites)):
         if cuts.work[0] > pause:
             return turn
-        site, wanted, found = sites[turn], 1.0 if wanting[turn] else 0.0, 0
-        while wanted > VIOLATED and found < nested and has_room(graph, cuts):
+        site, wanted, found = sites[turn], 1.0 if wanting[turn] else 0.0, False
+        # A hub can take a search for each of its links, so a turn may be cut short.
+        while wanted > VIOLATED and not found and cuts.work[0] < pause + SLICE:
             size, arrived = _search(graph, flow, site)
             if arrived:
                 wanted -= _augment(graph, flow, site, flow.members.nodes[size - 1], wanted)
-            else:
-                begin, end = record(graph, flow.members, size, cuts)
-                for arc in cuts.arc[begin:end]:
-                    flow.room[arc] += nested > 1  # so the next cut shares no arc with this one
-                found += 1
+            elif has_room(graph, cuts):
+                record(graph, flow.members, size, cuts)
+            found = not arrived
             cuts.work[0] += size
             empty(flow.members, size)
-            if cuts.work[0] > pause + SLICE:  # a hub can take a search for each of its links
-                break
-        flow.sink[site], wanting[turn] = True, found > 0
+        flow.sink[site], wanting[turn] = True, found
     return len(sites)
 
 
