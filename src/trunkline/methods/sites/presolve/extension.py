@@ -30,6 +30,7 @@ from trunkline.methods.sites.presolve.piece import (
 
 MOST_LINKS = 5  # of a node at which a piece goes on: the sets of them must fit the bits of a word
 UNTESTED = -1  # of a node's choices: all are possible
+_BRANCHINGS_FIRST = np.array(sorted(range(1 << MOST_LINKS), key=lambda bits: bits.bit_count() < 3))
 _SLICE = 100_000  # pieces tested between looks at the clock: about 20 ms
 _PIECES_FOR_A_LEVEL = 40  # tested for one link or branching, before it is given up
 
@@ -73,41 +74,44 @@ def examine(evidence: Evidence, depth: int, clock: Clock) -> Findings:
 
 @kernel
 def _test(evidence: Evidence, found: Findings, piece: Piece, trail: _Trail, first: int) -> int:
-    """One slice of the turns: first one for each arc, then one for each node."""
+    """One slice of the turns: first one for each arc, then one for each node.
+
+    A node's branchings are tried first, and only if none is possible, the ways through it.
+    """
     graph, pause = evidence.graph, found.work[0] + _SLICE
     arcs, nodes = len(graph.head), len(evidence.terminal)
     for turn in range(first, arcs + nodes):
         if found.work[0] > pause:
             return turn
-        if turn >= arcs:
-            _test_node(evidence, found, piece, trail, turn - arcs)
-        elif turn < graph.reverse[turn] and not evidence.plan[graph.link[turn]]:
-            found.dropped[graph.link[turn]] = _is_ruled_out(evidence, found, piece, trail, turn, 1)
+        if turn < arcs:
+            link = graph.link[turn]
+            if turn < graph.reverse[turn] and not evidence.plan[link]:
+                found.dropped[link] = _is_ruled_out(evidence, found, piece, trail, turn, 1)
+            continue
+        node = turn - arcs
+        arc, degree = _arcs_of(graph, node)
+        if evidence.terminal[node] or degree > MOST_LINKS:
+            continue
+        closed = _among(graph, node, found.dropped)
+        planned = _among(graph, node, evidence.plan)
+        for choice in _BRANCHINGS_FIRST:
+            possible = choice >> degree == 0 and choice & closed == 0 and _count(choice) >= 2
+            if possible and choice != planned:
+                possible = not _is_ruled_out(evidence, found, piece, trail, arc, choice)
+            if not possible:
+                found.choices[node] &= ~(1 << choice)
+            elif _count(choice) > 2:
+                break
     return arcs + nodes
 
 
 @inlined
-def _test_node(evidence: Evidence, found: Findings, piece: Piece, trail: _Trail, node: int) -> None:
-    """Try a node's branchings, and if none is possible, the ways through it."""
-    graph = evidence.graph
-    arc, degree = _arcs_of(graph, node)
-    if evidence.terminal[node] or degree > MOST_LINKS:
-        return
-    usable = planned = 0
-    for k in range(degree):
-        usable |= (not found.dropped[graph.link[arc + k]]) << k
-        planned |= evidence.plan[graph.link[arc + k]] << k
-    for turn in range(2 << degree):
-        choice, branchings = turn & ((1 << degree) - 1), turn < 1 << degree
-        if (_count(choice) > 2) != branchings:
-            continue
-        possible = choice & ~usable == 0 and _count(choice) >= 2
-        if possible and choice != planned:
-            possible = not _is_ruled_out(evidence, found, piece, trail, arc, choice)
-        if not possible:
-            found.choices[node] &= ~(1 << choice)
-        elif branchings:
-            return
+def _among(graph: Graph, node: int, links: Bools) -> int:
+    """The choice of a node's arcs that lie on these links."""
+    choice = 0
+    for k in range(graph.first[node + 1] - graph.first[node]):
+        choice |= links[graph.link[graph.first[node] + k]] << k
+    return choice
 
 
 @subkernel
@@ -149,7 +153,7 @@ def _is_ruled_out(
     return ruled_out
 
 
-@inlined
+@subkernel
 def _tightest_leaf(
     evidence: Evidence, found: Findings, piece: Piece, size: int, fewest: int
 ) -> tuple[int, int]:

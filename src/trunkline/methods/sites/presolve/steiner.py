@@ -30,12 +30,10 @@ class Effort(NamedTuple):
     worth_a_pass: float  # the share of links left, above which another pass finds too little
 
 
-_EFFORTS = (
-    Effort(1, 12, 0.9),
-    Effort(3, 24, 0.93),
-)  # the cheap tests go first, and leave less for the dear
+# The cheap tests go first, and leave less for the dear.
+_EFFORTS = Effort(1, 12, 0.9), Effort(3, 24, 0.93)
 _DEEP = Effort(6, 40, 0.975)  # only for large parts
-_LARGE_PART = 1_500  # links: from here on, the LP takes longer for a link than `_DEEP` to remove it
+_LARGE_PART = 5_000  # links: from here on, the LP takes longer for a link than a deep test
 _WITH_SLACK = Effort(5, 32, 0.95)  # slack adds up along a piece, so here depth gains most
 _LINK_WORK, _PIECE_WORK = 1000, 50  # in one pass, in table rows
 
