@@ -7,7 +7,10 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
-from trunkline.base.kernels.jit import kernel
+from trunkline.base.kernels.jit import inlined, kernel
+from trunkline.base.kernels.prefetch import prefetch
+
+_AHEAD = 24  # nodes: about as many as are handled while one is fetched from memory
 
 
 class Paths(NamedTuple):
@@ -55,7 +58,10 @@ def _search(graph: Graph, length: Floats, origins: Ints, paths: Paths, heap: Hea
         paths.distance[origin], paths.origin[origin] = 0.0, origin
         size = push(heap, size, 0.0, origin)
     while size > 0:
+        _prefetch_neighbours(graph, length, paths, heap.item[0])
         distance, node, size = pop(heap, size)
+        prefetch(graph.head, graph.first[heap.item[0]])
+        prefetch(graph.link, graph.first[heap.item[0]])
         if distance > paths.distance[node]:
             continue
         paths.order[reached] = node
@@ -67,6 +73,17 @@ def _search(graph: Graph, length: Floats, origins: Ints, paths: Paths, heap: Hea
                 paths.origin[other], paths.arc[other] = paths.origin[node], graph.reverse[arc]
                 size = push(heap, size, further, other)
     return reached
+
+
+@inlined
+def _prefetch_neighbours(graph: Graph, length: Floats, paths: Paths, node: int) -> None:
+    """With many origins the search jumps about in memory. This overlaps the wait with the heap."""
+    for arc in range(graph.first[node], graph.first[node + 1]):
+        prefetch(paths.distance, graph.head[arc])
+        prefetch(length, graph.link[arc])
+    prefetch(graph.reverse, graph.first[node])
+    prefetch(paths.distance, node)
+    prefetch(paths.origin, node)
 
 
 @kernel
@@ -97,7 +114,12 @@ def _mend(
 @kernel
 def _send(graph: Graph, paths: Paths, load: Floats, flow: Floats) -> None:
     for position in range(len(paths.order) - 1, -1, -1):
-        node = paths.order[position]
+        node, soon = paths.order[position], paths.order[max(position - _AHEAD, 0)]
+        prefetch(load, soon)
+        prefetch(paths.arc, soon)
+        arc = paths.arc[paths.order[max(position - _AHEAD // 2, 0)]]
+        prefetch(graph.head, arc)
+        prefetch(graph.link, arc)
         if load[node] != 0 and paths.arc[node] != NONE:
             arc = paths.arc[node]
             flow[graph.link[arc]] = load[node]

@@ -109,7 +109,8 @@ def _flow_model(core: Core, rent: Floats, buy: Floats, nodes: Ints, weights: Flo
 
 
 def _ascended(model: FlowModel, clock: Clock) -> tuple[Duals, int]:
-    ascent_clock, growth = clock.leaving(0.5 * clock.remaining), moat_growth(len(model.buy) // 2)
+    ascent_clock = clock.leaving(0.5 * clock.remaining)
+    growth = moat_growth(len(model.buy) // 2, is_hurried=True)
     return dual_ascent(model, new_prices(model), ascent_clock, growth)
 
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
-from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
+from trunkline.methods.sites.bounds.dual_ascent import ascent_by_halves, dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
 from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices, sharing
@@ -18,9 +18,11 @@ from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
 _PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
-_PROOF_ARCS = 3.8  # a proof after steps, in arcs of an ascent for each arc of its moats
+_LATER_PROOF = 5.0  # times the first check: steps widen the moats, which are searched thrice
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
-_SHORTEST_ROUND = 1.7  # in proofs: with less time, the tables would leave none for steps
+_SHORTEST_ROUND = (
+    2.8  # in proofs on all threads: with less time, the tables would leave none for steps
+)
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
 _LOCAL_SITES, _LOCAL_SHARINGS = 150, 12  # the area of a local moat: wider ones add about 0.1%
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
@@ -31,7 +33,7 @@ class Dual:
     """Begins with a dual ascent. `work` counts table rows visited, or their equal.
 
     A `local` ascent grows no vast moats. It proves less, but steps are slow to improve such moats,
-    and go faster without them.
+    and go faster without them. It uses two threads.
     """
 
     def __init__(
@@ -46,19 +48,25 @@ class Dual:
         # A later ascent only fills what the steps left. The first decides where they start.
         self._growth = moat_growth(links, is_hurried=True)
         growth = moat_growth(links, clock.remaining < _HURRIED * links)
-        sites = _LOCAL_SITES + _LOCAL_SHARINGS * sharing(model) if local else math.inf
-        largest = sites * len(model.buy) / len(model.node)
         ascent_clock = clock.leaving(0.2 * clock.remaining)
-        prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth, largest)
-        arc_seconds = (clock.elapsed - began) / (1 + arcs)
+        if local:
+            sites = _LOCAL_SITES + _LOCAL_SHARINGS * sharing(model)
+            largest = sites * len(model.buy) / len(model.node)
+            prices, arcs = ascent_by_halves(model, ascent_clock, growth, largest, workers)
+        else:
+            prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
+        ascended = clock.elapsed
         self.proof = self.latest = certify(model, prices, clock, workers)
         self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
         if local:
-            self._proof_seconds = arc_seconds * _PROOF_ARCS * int(prices.size.sum())
+            self._proof_seconds = (
+                _LATER_PROOF * (clock.elapsed - ascended) * min(workers.threads, 2)
+            )
 
-    def has_time(self, seconds_beside: float = 0.0) -> bool:
+    def has_time(self) -> bool:
         """For some steps and their proof."""
-        return self._clock.remaining > _SHORTEST_ROUND * self._closing_seconds(seconds_beside)
+        seconds = _SHORTEST_ROUND * self._proof_seconds / min(self._workers.threads, 2)
+        return self._clock.remaining > seconds
 
     @property
     def stalled(self) -> bool:
@@ -83,10 +91,10 @@ class Dual:
         closing, steering = self._closing_seconds(seconds_beside), self._steering
         clock = self._clock.leaving(closing)
         gap = 1 - self.proof.bound / upper
-        if self.lagrangian is None:
+        if self.shares is None:
             steering.begin(gap)
-        if steering.margin is not None and not clock.expired:
-            self._build_tables(steering.margin, clock)
+        if not clock.expired:
+            self.build_tables(clock)
         if self.lagrangian is None or clock.expired:
             return
         is_last = beside is not None and clock.remaining < _LAST_ROUND * closing
@@ -132,7 +140,11 @@ class Dual:
         self._proof_seconds = self._clock.elapsed - began
         return proof
 
-    def _build_tables(self, margin: float, clock: Clock) -> None:
+    def build_tables(self, clock: Clock | None = None) -> None:
+        """For the next round, if it needs new ones."""
+        clock, margin, self._steering.margin = clock or self._clock, self._steering.margin, None
+        if margin is None:
+            return
         older, model, prices = self.lagrangian, self.model, self.latest.prices
         groups = older.index.groups if older else form_groups(model, prices)
         margin = min(margin, _RIM_ARCS / (1 + int(prices.size.sum())))

@@ -6,15 +6,26 @@ A site that stopped at a barrier is passed over without a search. So the few sit
 large shared moat walk it, and the others never do.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, Ints, Longs, indices
 from trunkline.base.clock import SLICE, Clock
+from trunkline.base.graph.orders import breadth_first
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
+from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.moat import ROUNDING, Moat, clear, grow, new_moat, set_prices
-from trunkline.methods.sites.bounds.prices import Duals, FlowModel, arc_loads, entries, with_room
+from trunkline.methods.sites.bounds.prices import (
+    Duals,
+    FlowModel,
+    arc_loads,
+    entries,
+    joined,
+    new_prices,
+    with_room,
+)
 
 _NEIGHBOURS = 1024  # so many sites take their turns together, while their area is in the cache
 
@@ -29,26 +40,34 @@ class _Ascent(NamedTuple):
 
 def moat_growth(links: int, is_hurried: bool = False) -> float:
     """Fewer, larger rounds cost a little of the bound, and save much time on large networks."""
-    return 1.3 if links < 5_000 else 3.0 if is_hurried and links >= 20_000 else 2.0
+    return 1.3 if links < 5_000 else 3.0 if is_hurried and links >= 40_000 else 2.0
 
 
 def dual_ascent(
-    model: FlowModel, prices: Duals, clock: Clock, growth: float = 1.3, largest: float = np.inf
+    model: FlowModel,
+    prices: Duals,
+    clock: Clock,
+    growth: float = 1.3,
+    largest: float = np.inf,
+    within: Bools | None = None,
 ) -> tuple[Duals, int]:
     """Raise feasible prices as far as they go. Return them and the number of arcs scanned.
 
-    No moat grows beyond `largest` arcs.
+    No moat grows beyond `largest` arcs, or takes in a node that is not `within`.
     """
-    moat, node_count = new_moat(model), len(model.graph.first) - 1
+    graph, moat = model.graph, new_moat(model)
     slack = np.maximum(model.buy - arc_loads(model, prices), 0.0)
-    barrier, seen = np.zeros((2, node_count), np.bool_)
-    state = _Ascent(slack, barrier, seen, np.empty(node_count, np.int32), np.zeros(1, np.int64))
-    limit, joined = 2.0, barrier.copy()
+    barrier, seen, beyond = np.zeros((3, len(graph.first) - 1), np.bool_)
+    state = _Ascent(slack, barrier, seen, np.empty(len(seen), np.int32), np.zeros(1, np.int64))
+    limit, goals = 2.0, np.zeros(1, np.int32)
+    if within is not None:
+        leaving = np.repeat(within, np.diff(graph.first)) & ~within[graph.head]
+        goals, beyond = np.append(goals, graph.head[leaving]), ~within
+        beyond[goals] = False
     while not clock.expired:
-        barrier[:] = False
-        _bar(model, state, 0)
-        joined[:] = barrier
-        growing = ~joined[prices.exit]
+        barrier[:] = beyond
+        _bar_each(model, state, goals)
+        growing = ~barrier[prices.exit]
         if not growing.any() or limit >= largest:
             break
         limit = min(max(limit, prices.size[growing].min() + 1.0) * growth, largest)
@@ -59,6 +78,30 @@ def dual_ascent(
             done = _raise(model, sites, int(limit), int(limit / growth), prices, state, moat)
             sites = sites[done:]
     return prices, int(state.work[0])
+
+
+def ascent_by_halves(
+    model: FlowModel, clock: Clock, growth: float, largest: float, workers: Workers
+) -> tuple[Duals, int]:
+    """The same from no prices, on two threads: each half of the network pays for its own arcs."""
+    prices, is_near = new_prices(model), np.zeros(len(model.graph.first) - 1, np.bool_)
+    order, _ = breadth_first(model.graph, np.array([len(is_near) - 1], np.int32))
+    is_near[model.node] = True
+    middle = np.searchsorted(np.cumsum(is_near[order]), len(model.node) / 2)
+    is_near[order] = np.arange(len(order)) < middle
+
+    def ascend(half: Bools) -> tuple[Duals, int]:
+        return dual_ascent(model, new_prices(model), clock, growth, largest, half)
+
+    (near, near_arcs), (far, far_arcs) = workers.run(
+        [partial(ascend, h) for h in (is_near, ~is_near)]
+    )
+    for field in "radius", "size", "exit":
+        getattr(near, field)[:] = np.where(
+            is_near[model.node], getattr(near, field), getattr(far, field)
+        )
+    prices, arcs = dual_ascent(model, joined([near, far]), clock, growth, largest)
+    return prices, arcs + near_arcs + far_arcs
 
 
 @kernel
@@ -120,6 +163,12 @@ def _meets_barrier(model: FlowModel, state: _Ascent, start: int, large: int) -> 
 
 
 @kernel
+def _bar_each(model: FlowModel, state: _Ascent, nodes: Ints) -> None:
+    for node in nodes:
+        _bar(model, state, node)
+
+
+@subkernel
 def _bar(model: FlowModel, state: _Ascent, start: int) -> None:
     """Make a barrier of `start` and of every node from which paid arcs lead to it."""
     graph, stack = model.graph, state.queue

@@ -17,28 +17,27 @@ from trunkline.methods.paper.simple_cfl import sample
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
-from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.plans.support import from_support
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search.elimination import WORTH_A_STAGE, Elimination
+from trunkline.methods.sites.search.subproblems import LINK_WORK, NEIGHBOURHOOD_LINKS, Subproblems
 from trunkline.methods.stages import Stages
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
 _FIRST_Q = 2.0  # local search prunes a trunk that is too large faster than it grows a small one
 _NODE_WORK = 16  # a node in the local search, in table rows
-_LINK_WORK = 100  # a link in setting up a search or pricing a plan
 _ROUND_WORK = 5e5  # what Python adds to a round
 _POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _LP_POLISH = 20  # the same for a plan from the LP's support, which starts better
-_LP_PLAN_TIME = 1.2  # such a plan takes so many times as long as the first polish
+_LIGHT_POLISH = 8  # the same for a plan that only stands in until that one is made
+_LP_PLAN_TIME = 3.0  # how much longer that one takes
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
-_NEIGHBOURHOOD_LINKS = 600  # so many are solved exactly in a fraction of a second
-_NEIGHBOURHOOD_WORK = 5e6  # table rows: a neighbourhood that takes more is given up
 _POOL = 8  # donors recombined: more would leave too many links for a short search
 _LARGE = 20_000  # links, from which the LP's shares give better plans sooner than local search
 _ASCENT_GAP = 0.05  # the least that a dual ascent alone proves on a large instance
+_WORTH_A_ROUND = 0.8  # the share of the gap left, above which plans need their turn again
 _WIDE_GAP = 0.01  # on a large instance, a gap above this is mostly the bound's
 
 
@@ -61,8 +60,7 @@ class Search(Stages[Instance]):
         super().__init__(Reduction.identity(instance), incumbent, budget, seed, clock)
         self._instance, self._workers, self._nested = instance, workers, nested
         self._pool: deque[Bools] = deque(maxlen=_POOL)
-        self._polish_seconds = 0.0
-        self.work = _ROUND_WORK + _LINK_WORK * len(instance.tail)
+        self.work = _ROUND_WORK + LINK_WORK * len(instance.tail)
 
     def run(self) -> float:
         """Return the work done."""
@@ -75,9 +73,8 @@ class Search(Stages[Instance]):
         self._merge(primal, [], 0.0)
         if incumbent.good_enough or self.clock.expired:
             return None
-        dual = self._first_round(primal)
-        if len(instance.tail) > _LARGE:
-            self._follow_the_lp(primal, dual)
+        needs_steps = len(instance.tail) > _LARGE and incumbent.gap < _ASCENT_GAP
+        dual = self._follow_the_lp(primal) if needs_steps else self._first_round(primal)
         patient = math.isinf(min(self.budget, self.clock.limit))
         largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
         bounds = Bounds(instance, dual, self.clock, largest_mip)
@@ -111,45 +108,54 @@ class Search(Stages[Instance]):
     def _first_round(self, primal: Primal) -> Dual:
         instance, links = primal.instance, len(primal.instance.tail)
         polish = _POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
-        is_local, seed = links > _LARGE and self.incumbent.gap < _ASCENT_GAP, self.next_seed()
-
-        def annealed() -> Routing:
-            began = self.clock.elapsed
-            plan = primal.annealed(polish, seed)
-            self._polish_seconds = self.clock.elapsed - began
-            return plan
-
-        ascend = partial(Dual, instance, self.clock, self._workers, is_local)
-        dual, donor = self._workers.both(ascend, annealed)
+        dual, donor = self._workers.both(
+            partial(Dual, instance, self.clock, self._workers, local=links > _LARGE),
+            partial(primal.annealed, polish, self.next_seed()),
+        )
         self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
         return dual
 
-    def _follow_the_lp(self, primal: Primal, dual: Dual) -> None:
-        """Give all threads to the steps, and make one plan beside each proof, while that pays."""
-        polish, gap, donors = _LP_POLISH * len(primal.instance.tail), math.inf, list[Routing]()
+    def _follow_the_lp(self, primal: Primal) -> Dual:
+        """Give all threads to the bound, and make plans only beside what takes one."""
+        links, clock, donors = len(primal.instance.tail), self.clock, list[Routing]()
+        dual = Dual(primal.instance, clock, self._workers, local=True)
+        self._merge(primal, [], dual.proof.bound)
+        if self.stopped or not dual.has_time():
+            return dual
+
+        def time_a_polish() -> float:
+            began = clock.elapsed
+            donors.append(primal.annealed(_LIGHT_POLISH * links, self.next_seed()))
+            return clock.elapsed - began
 
         def make_donor(shares: Floats) -> None:
-            donors.append(from_support(primal, shares, polish, self.next_seed(), self.clock))
+            donors.append(from_support(primal, shares, _LP_POLISH * links, self.next_seed(), clock))
 
-        plan_seconds = _LP_PLAN_TIME * self._polish_seconds
-        while dual.has_time(plan_seconds) and not self.stopped:
-            last_gap, gap = gap, 1 - dual.proof.bound / primal.routing.cost
-            if not _WIDE_GAP < gap < 0.9 * last_gap:
-                break
-            before, donors = dual.work, []
+        plan_seconds = _LP_PLAN_TIME * self._workers.both(dual.build_tables, time_a_polish)[1]
+        self._merge(primal, donors, 0.0)
+        last_gap, gap = math.inf, 1 - dual.proof.bound / primal.routing.cost
+        while _WIDE_GAP < gap < _WORTH_A_ROUND * last_gap and not self.stopped:
+            donors.clear()
             dual.improve(primal.routing.cost, make_donor, plan_seconds)
-            self.work += dual.work - before + _NODE_WORK * polish
+            self.work += _NODE_WORK * _LP_POLISH * links
             self._merge(primal, donors, dual.proof.bound)
+            last_gap, gap = gap, 1 - dual.proof.bound / primal.routing.cost
+            if not dual.has_time():
+                break
+        self.work += dual.work + _NODE_WORK * _LIGHT_POLISH * links
+        return dual
 
     def _run_round(self, primal: Primal, dual: Dual, bounds: Bounds) -> None:
         work, before = dual.round_work, dual.work
         share, makers = _PLAN_SHARE * work, list[Callable[[], Routing]]()
         makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self.next_seed()))
-        if not self._nested and len(primal.instance.tail) > 3 * _NEIGHBOURHOOD_LINKS:
+        if not self._nested and len(primal.instance.tail) > 3 * NEIGHBOURHOOD_LINKS:
+            granularity, plan = self.incumbent.granularity, primal.routing
+            within = Subproblems(primal.instance, self._search_nested, granularity, self.clock)
             makers += [
-                partial(self._recombined, primal, 2 * share, self.next_seed()),
-                partial(self._solved_nearby, primal, bounds.shares, share / 2, self.next_seed()),
+                partial(within.recombined, plan, self._pool, 2 * share, self.next_seed()),
+                partial(within.solved_nearby, plan, bounds.shares, share / 2, self.next_seed()),
             ]
         raise_bound = partial(bounds.advance, work, primal.routing.cost, self.cutoff)
         bought, donors = self._workers.both(raise_bound, partial(self._workers.run, makers))
@@ -172,40 +178,17 @@ class Search(Stages[Instance]):
     ) -> None:
         """Make a new plan. On a large instance make two, and more if `work` covers them."""
         polish, makers = _POLISH * len(primal.instance.tail), [maker]
-        if len(primal.instance.tail) > _NEIGHBOURHOOD_LINKS:
+        if len(primal.instance.tail) > NEIGHBOURHOOD_LINKS:
             for _ in range(1 + 2 * min(3, int(work / (_NODE_WORK * polish)))):
                 makers.append(maker if self.next_seed() % 2 else primal.from_flows)
         donors = self._workers.run([partial(make, polish, self.next_seed()) for make in makers])
         self.work += len(makers) * _NODE_WORK * polish
         self._merge(primal, donors, 0.0)
 
-    def _recombined(self, primal: Primal, work: float, seed: int) -> Routing:
-        """The best plan that a search finds among the links of the latest donors."""
-        part = union(primal.instance, primal.routing, self._pool)
-        return self._solved_in(part, primal.instance, primal.routing, work, seed)[0]
-
-    def _solved_nearby(
-        self, primal: Primal, shares: Floats | None, work: float, seed: int
-    ) -> Routing:
-        """The plan after an exact search in one small neighbourhood after another."""
-        instance, plan = primal.instance, primal.routing
-        while work > 0 and not self.clock.expired:
-            part = neighbourhood(instance, plan, shares, _NEIGHBOURHOOD_LINKS, seed)
-            plan, done = self._solved_in(part, instance, plan, _NEIGHBOURHOOD_WORK, seed)
-            work, seed = work - done - _LINK_WORK * len(instance.tail), seed + 1
-        return plan
-
-    def _solved_in(
-        self, part: Reduction[Instance], instance: Instance, plan: Routing, budget: float, seed: int
-    ) -> tuple[Routing, float]:
-        incumbent, cost = Incumbent(self.incumbent.granularity, 1e-6), plan.cost - part.offset
-        incumbent.offer_plan(part.project(plan.flow > 0), cost)
-        work = Search(
-            part.instance, incumbent, budget, seed, self.clock, Workers(), nested=True
-        ).run()
-        if incumbent.cost < cost:
-            plan = evaluate(instance, purchases(instance, part.expand(incumbent.tree)))
-        return plan, work
+    def _search_nested(
+        self, instance: Instance, incumbent: Incumbent, budget: float, seed: int
+    ) -> float:
+        return Search(instance, incumbent, budget, seed, self.clock, Workers(), nested=True).run()
 
     def _merge(self, primal: Primal, donors: list[Routing], bound: float) -> None:
         for donor in donors:
