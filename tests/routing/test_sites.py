@@ -49,3 +49,12 @@ def test_buys_a_link_that_is_not_for_lease():
 )
 def test_common_ratio(rent, buy, ratio):
     assert common_ratio(path_instance(rent, buy, [0, 1, 1])) == ratio
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_mended_routes_have_a_true_price(mixed, monkeypatch):
+    monkeypatch.setattr("trunkline.routing.sites.evaluate._WORTH_MENDING", 0)
+    for seed in range(150):
+        instance = random_instance(seed, nodes=25, extra_links=15, mixed=mixed)
+        routing = evaluate(instance, np.zeros(len(instance.buy), bool))
+        assert routing.cost == pytest.approx(plain_price(instance, np.flatnonzero(routing.bought)))

@@ -7,8 +7,13 @@ import numpy as np
 
 from benchmarks.peers import flow_mip
 from instances import brute_force, random_instance
+from trunkline.base.clock import Clock
+from trunkline.generate import street_town
+from trunkline.methods.reduction import Reduction
+from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.routing.sites.instance import build_instance
 
+ABOVE = 1 + 1e-8  # the MIP's own tolerance
 # Set TRUNKLINE_SEEDS=30 to try thirty times as many instances.
 _MULTIPLE = int(os.environ.get("TRUNKLINE_SEEDS", "1"))
 
@@ -54,3 +59,18 @@ def both_kinds(count):
         yield f"tiny({seed})", *tiny(seed)
     for seed in seeds(count // 3):
         yield f"medium({seed})", *medium(seed)
+
+
+def presolved(cases):
+    for name, instance, optimum in cases:
+        reduction = presolve(Reduction.identity(instance), Clock())
+        if len(reduction.instance.tail):
+            yield name, reduction.instance, optimum - reduction.offset
+
+
+def town(nodes, sites, ratio=12, seed=3):
+    streets = street_town(nodes, sites, seed)
+    demand, length = np.bincount(streets.sites, minlength=nodes).astype(float), streets.length
+    return build_instance(
+        streets.tail, streets.head, length, ratio * length, demand, streets.source
+    )

@@ -5,28 +5,24 @@ import itertools
 import numpy as np
 import pytest
 
-from methods.sites.optima import both_kinds, flow_mip, medium, seeds
+from methods.sites.optima import ABOVE, both_kinds, flow_mip, medium, presolved, seeds
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
+from trunkline.generate import street_town
+from trunkline.methods.incumbent import cost_granularity
 from trunkline.methods.reduction import Reduction
+from trunkline.methods.settings import Settings
 from trunkline.methods.sites.bounds.branching import Branching
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.mip import solve_mip
 from trunkline.methods.sites.bounds.prices import arc_loads
 from trunkline.methods.sites.bounds.proof import certify
-from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
+from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test, usable_links
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, Bounds
-from trunkline.methods.sites.presolve.rules import presolve
+from trunkline.methods.sites.search.best_plan import best_plan
+from trunkline.methods.sites.search.elimination import Elimination
 from trunkline.routing.sites.evaluate import evaluate
-
-ABOVE = 1 + 1e-8  # the MIP's own tolerance
-
-
-def presolved(cases):
-    for name, instance, optimum in cases:
-        reduction = presolve(Reduction.identity(instance), Clock())
-        if len(reduction.instance.tail):
-            yield name, reduction.instance, optimum - reduction.offset
+from trunkline.routing.sites.instance import build_instance
 
 
 def stepped(instance, optimum, rounds=4):
@@ -105,3 +101,62 @@ def test_highs_is_not_believed_at_the_scale_of_a_very_poor_plan():
     assert not bounds.exhausted and bounds.bound <= optimum * ABOVE
     bounds._ask_highs(2 * optimum)
     assert bounds.exhausted and bounds.bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("rounds", [0, 3])
+def test_highs_finds_the_optimum_on_the_links_that_elimination_leaves_each_site(rounds):
+    shares = []
+    for name, instance, optimum in presolved(both_kinds(60)):
+        dual, upper = stepped(instance, optimum, rounds), optimum * ABOVE
+        usable = usable_links(dual.model, dual.proof, upper)
+        bought, bound = solve_mip(instance, upper, Clock(), usable)
+        assert evaluate(instance, bought).cost == pytest.approx(optimum), name
+        assert optimum / ABOVE <= bound <= optimum * ABOVE, name
+        shares.append(usable.mean())
+    assert np.mean(shares) < 0.7
+
+
+def test_elimination_part_by_part_keeps_an_optimum_that_the_plan_lacks():
+    dropped = improvable = 0
+    cases = [(each, optimum) for _, each, optimum in presolved(both_kinds(60))]
+    for seed in seeds(10):
+        rng = np.random.default_rng(seed)
+        parts = [cases[k] for k in rng.choice(len(cases), 5, replace=False)]
+        instance = side_by_side([each for each, _ in parts])
+        optimum, dual = sum(optimum for _, optimum in parts), Dual(instance, Clock(), Workers())
+        best = best_plan(instance, Clock(), Settings(), np.inf).routing
+        plan = evaluate(instance, best.bought ^ (rng.random(len(best.bought)) < 0.03))
+        elimination = Elimination(instance, dual.model, cost_granularity(instance))
+        needless = elimination.needless(plan, dual.proof, plan.cost, Clock())
+        if needless is not None:
+            left = Reduction.identity(instance).without(needless).instance
+            assert flow_mip(left)[0] == pytest.approx(optimum), seed
+            dropped, improvable = (
+                dropped + needless.sum(),
+                improvable + (plan.cost > 1.001 * optimum),
+            )
+    assert dropped > 50 and improvable >= 2
+
+
+def side_by_side(instances):
+    """One instance whose parts are these, joined at their roots."""
+    links, demand = [], [0.0]
+    for each in instances:
+        ends = (np.where(end > 0, end + len(demand) - 1, 0) for end in (each.tail, each.head))
+        links.append((*ends, each.rent, each.buy))
+        demand += each.demand[1:].tolist()
+    return build_instance(*map(np.concatenate, zip(*links, strict=True)), np.array(demand), 0)
+
+
+def test_steps_keep_the_budget_of_a_trunk_that_many_sites_share():
+    """Prices that stay above it are cut down in the proof, and the bound then stalls."""
+    streets, rng = street_town(500, 200, seed=2), np.random.default_rng(2)
+    demand, rent = np.bincount(streets.sites, minlength=500).astype(float), streets.length
+    buy = rent * rng.uniform(3, 23, len(rent))
+    own_prices = build_instance(streets.tail, streets.head, rent, buy, demand, streets.source)
+    [(_, instance, _)] = presolved([("own prices", own_prices, 0.0)])
+    dual = Dual(instance, Clock(), Workers())
+    dual.build_tables()
+    dual.lagrangian.advance(3000, 1.0, Clock())
+    proved = dual.lagrangian.prices(1.0, Clock()).radius.sum()
+    assert proved == pytest.approx(dual.lagrangian.estimate(), rel=2e-4)

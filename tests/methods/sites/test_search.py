@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from instances import plain_price
-from methods.sites.optima import both_kinds, covering
+from methods.sites.optima import both_kinds, covering, town
 from trunkline.base.clock import Clock
-from trunkline.generate import street_town
 from trunkline.methods.incumbent import Incumbent, cost_granularity
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.settings import Settings
@@ -14,14 +13,6 @@ from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search import methods
 from trunkline.methods.sites.search.best_plan import Found, best_plan
 from trunkline.routing.sites.instance import build_instance
-
-
-def town(nodes, sites, ratio=12, seed=3):
-    streets = street_town(nodes, sites, seed)
-    demand, length = np.bincount(streets.sites, minlength=nodes).astype(float), streets.length
-    return build_instance(
-        streets.tail, streets.head, length, ratio * length, demand, streets.source
-    )
 
 
 @pytest.mark.parametrize("method", [methods.exact, methods.auto])

@@ -1,0 +1,91 @@
+"""What large networks switch on, tried on instances whose optima are known."""
+
+import numpy as np
+import pytest
+
+from instances import plain_price
+from methods.sites.optima import ABOVE, both_kinds, flow_mip, presolved, seeds, town
+from trunkline.base.clock import Clock
+from trunkline.base.workers import Workers
+from trunkline.methods.settings import Settings
+from trunkline.methods.sites.bounds.dual_ascent import ascent_by_halves, dual_ascent
+from trunkline.methods.sites.bounds.prices import arc_loads, flow_model, new_prices
+from trunkline.methods.sites.bounds.proof import certify
+from trunkline.methods.sites.search import best_plan as search, rounds
+from trunkline.routing.sites.instance import build_instance
+
+
+def wheel(spokes, seed, ratio=2):
+    rim = np.arange(1, spokes + 1, dtype=np.int32)
+    cost = np.random.default_rng(seed).integers(1, 10, 2 * spokes).astype(float)
+    tail, head = np.append(rim, rim), np.append(0 * rim, np.roll(rim, 1))
+    return build_instance(tail, head, cost, ratio * cost, np.append(0.0, np.ones(spokes)), 0)
+
+
+@pytest.mark.parametrize("largest", [6, np.inf])
+def test_two_halves_keep_within_one_budget(largest):
+    for name, instance, optimum in presolved(both_kinds(60)):
+        model = flow_model(instance)
+        prices, _ = ascent_by_halves(model, Clock(), 2.0, largest, Workers())
+        assert (arc_loads(model, prices) <= model.buy * ABOVE).all(), name
+        claimed = prices.radius.sum()
+        assert certify(model, prices, Clock(), Workers()).bound == pytest.approx(claimed), name
+        assert claimed <= optimum * ABOVE, name
+
+
+def test_two_halves_prove_about_as_much_as_the_whole():
+    [(_, instance, _)] = presolved([("town", town(6000, 500), 0.0)])
+    model = flow_model(instance)
+    whole, _ = dual_ascent(model, new_prices(model), Clock(), 2.0)
+    halves, _ = ascent_by_halves(model, Clock(), 2.0, np.inf, Workers())
+    assert halves.radius.sum() > 0.99 * whole.radius.sum()
+
+
+def test_the_schedule_for_large_networks_finds_the_optimum(monkeypatch):
+    plans_from_the_lp, from_support = [], rounds.from_support
+
+    def noted(*arguments):
+        plans_from_the_lp.append(from_support(*arguments))
+        return plans_from_the_lp[-1]
+
+    monkeypatch.setattr(rounds, "_LARGE", 0)
+    monkeypatch.setattr(rounds, "from_support", noted)
+    for name, instance, optimum in both_kinds(90):
+        found = search.best_plan(instance, Clock(), Settings(), np.inf)
+        assert found.bound == found.routing.cost == pytest.approx(optimum, rel=1e-8), name
+    assert len(plans_from_the_lp) >= 5
+
+
+def test_that_schedule_gives_one_plan_on_any_threads(monkeypatch):
+    monkeypatch.setattr(rounds, "_LARGE", 1000)
+    instance = town(14_000, 1200)
+    one, three = (
+        search.best_plan(instance, Clock(), Settings(threads=n, gap=0.025), np.inf) for n in (1, 3)
+    )
+    assert np.array_equal(one.routing.flow, three.routing.flow)
+    assert 0.975 * one.routing.cost <= one.bound == three.bound < one.routing.cost
+
+
+def test_with_no_time_to_presolve_there_is_a_plan_and_a_true_bound(monkeypatch):
+    monkeypatch.setattr(search, "_OPENING_SECONDS", 10.0)
+    monkeypatch.setattr(search, "Search", None)
+    shares = []
+    for name, instance, optimum in both_kinds(90):
+        plan, bound, _ = search.best_plan(instance, Clock(1), Settings(), np.inf)
+        assert plan.cost == pytest.approx(plain_price(instance, np.flatnonzero(plan.bought))), name
+        assert bound <= optimum * ABOVE, name
+        shares.append(bound / optimum if optimum else 0.0)
+    assert np.mean(shares) > 0.2
+
+
+def test_small_wheels_have_the_optimum_of_the_mip():
+    for seed in seeds(8):
+        instance = wheel(40, seed, ratio=1.5 + seed % 3)
+        found = search.best_plan(instance, Clock(), Settings(), np.inf)
+        assert found.bound == found.routing.cost == pytest.approx(flow_mip(instance)[0]), seed
+
+
+def test_a_large_wheel_is_proved_in_a_few_passes():
+    found = search.best_plan(wheel(20_000, 0), Clock(), Settings(), np.inf)
+    assert found.bound == found.routing.cost
+    assert found.work < 2_000 * 40_000
