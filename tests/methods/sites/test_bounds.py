@@ -21,6 +21,8 @@ from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test, usabl
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, Bounds
 from trunkline.methods.sites.search.best_plan import best_plan
 from trunkline.methods.sites.search.elimination import Elimination
+from trunkline.methods.sites.search.rounds import Search
+from trunkline.methods.sites.search.subproblems import Subproblems
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.routing.sites.instance import build_instance
 
@@ -124,7 +126,7 @@ def test_elimination_part_by_part_keeps_an_optimum_that_the_plan_lacks():
         parts = [cases[k] for k in rng.choice(len(cases), 5, replace=False)]
         instance = side_by_side([each for each, _ in parts])
         optimum, dual = sum(optimum for _, optimum in parts), Dual(instance, Clock(), Workers())
-        best = best_plan(instance, Clock(), Settings(), np.inf).routing
+        best = best_plan(instance, Clock(), Settings(), 3e6).routing
         plan = evaluate(instance, best.bought ^ (rng.random(len(best.bought)) < 0.03))
         elimination = Elimination(instance, dual.model, cost_granularity(instance))
         needless = elimination.needless(plan, dual.proof, plan.cost, Clock())
@@ -136,6 +138,30 @@ def test_elimination_part_by_part_keeps_an_optimum_that_the_plan_lacks():
                 improvable + (plan.cost > 1.001 * optimum),
             )
     assert dropped > 50 and improvable >= 2
+
+
+def test_parts_at_prices_of_different_scales_are_solved_one_by_one():
+    coverings = [
+        (each, optimum) for _, each, optimum in presolved((k, *medium(k)) for k in (2, 5, 8))
+    ]
+    scales = 1.0, 1e-2, 1e-4
+    parts = [
+        each._replace(rent=scale * each.rent, buy=scale * each.buy)
+        for (each, _), scale in zip(coverings, scales, strict=True)
+    ]
+    instance = side_by_side(parts)
+    plan, clock = evaluate(instance, np.ones(len(instance.tail), bool)), Clock()
+
+    def search(alone, incumbent, budget, seed):
+        return Search(alone, incumbent, np.inf, seed, clock, Workers()).run()
+
+    needless, _ = Subproblems(instance, search, 0.0, clock).lesser_parts(plan, np.inf, 0)
+    left = Reduction.identity(instance).without(needless).instance
+    optimum = np.dot(scales, [optimum for _, optimum in coverings])
+    assert flow_mip(left)[0] == pytest.approx(optimum, rel=1e-8)
+    assert len(presolve(Reduction.identity(left), clock).instance.tail) <= max(
+        len(each.tail) for each in parts
+    )
 
 
 def side_by_side(instances):

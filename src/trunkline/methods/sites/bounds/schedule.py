@@ -16,11 +16,22 @@ LARGEST_MIP = 2_000_000  # a larger one takes gigabytes
 _TINY_MIP = 5_000  # it solves such a one in less time than branching takes
 _ROUNDS_BEFORE_MIP = 4  # on a tiny model, steps that take longer are held up by single precision
 _MIP_PER_ROUND = 1_000  # what elimination must leave, for HiGHS to take about as long as a round
-_NEARLY_PROVED = 1e-3  # a gap beyond which branching does better than HiGHS
+_NEARLY_PROVED = 1e-3  # a gap beyond which branching mostly does better than HiGHS
+_WORK_PER_FLOW = 20_000  # table rows that it gets first: thrice what HiGHS takes on an easy model
 
 
 class Bounds:
-    def __init__(self, instance: Instance, dual: Dual, clock: Clock, largest_mip: int) -> None:
+    """Unless the search `is_endless`, HiGHS gets no wide gap: no budget of work can stop it."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        dual: Dual,
+        clock: Clock,
+        largest_mip: int,
+        is_endless: bool = True,
+    ) -> None:
+        self._is_endless = is_endless
         self._instance, self._dual, self._clock = instance, dual, clock
         self._branching: Branching | None = None
         self._flows = len(dual.model.node) * len(dual.model.buy)
@@ -65,10 +76,12 @@ class Bounds:
             return True
         if self._rounds <= _ROUNDS_BEFORE_MIP:
             return False
-        return self._flows <= _TINY_MIP or (
-            self.bound > upper * (1 - _NEARLY_PROVED)
-            and 2 * self._usable(upper).sum() <= _MIP_PER_ROUND * self._rounds
-        )
+        is_near = self.bound > upper * (1 - _NEARLY_PROVED)
+        if self._flows <= _TINY_MIP or not (is_near or self._is_endless):
+            return self._flows <= _TINY_MIP
+        if is_near:
+            return bool(2 * self._usable(upper).sum() <= _MIP_PER_ROUND * self._rounds)
+        return _WORK_PER_FLOW * self._flows <= self._dual.work
 
     def _usable(self, upper: float) -> Bools:
         return usable_links(self._dual.model, self._dual.proof, upper)

@@ -34,6 +34,8 @@ _LP_POLISH = 20  # the same for a plan from the LP's support, which starts bette
 _LIGHT_POLISH = 8  # the same for a plan that only stands in until that one is made
 _LP_PLAN_TIME = 3.0  # how much longer that one takes
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
+_PARTS_WORK = 1e8  # the least that the lesser parts may take when the steps stall: about a second
+_WORTH_PARTS = 0.01  # the share of links that they must rule out, to repay a fresh start
 _POOL = 8  # donors recombined: more would leave too many links for a short search
 _LARGE = 20_000  # links, from which the LP's shares give better plans sooner than local search
 _ASCENT_GAP = 0.05  # the least that a dual ascent alone proves on a large instance
@@ -75,22 +77,29 @@ class Search(Stages[Instance]):
             return None
         needs_steps = len(instance.tail) > _LARGE and incumbent.gap < _ASCENT_GAP
         dual = self._follow_the_lp(primal) if needs_steps else self._first_round(primal)
-        patient = math.isinf(min(self.budget, self.clock.limit))
-        largest_mip = 0 if self._nested else LARGEST_MIP if patient else TIMELY_MIP
-        bounds = Bounds(instance, dual, self.clock, largest_mip)
+        largest_mip = LARGEST_MIP if math.isinf(min(self.budget, self.clock.limit)) else TIMELY_MIP
+        is_endless = math.isinf(self.budget)
+        bounds = Bounds(instance, dual, self.clock, 0 if self._nested else largest_mip, is_endless)
         elimination = Elimination(instance, dual.model, incumbent.granularity)
-        lacks_donors = dual.shares is None
+        within = Subproblems(instance, self._search_nested, incumbent.granularity, self.clock)
+        lacks_donors, has_tried_parts = dual.shares is None, False
         while not (self.stopped or bounds.exhausted):
             needless = elimination.needless(primal.routing, dual.proof, self.cutoff, self.clock)
             if needless is not None and not self.clock.expired:
                 smaller = presolve(reduction.without(needless), self.clock)
                 if len(smaller.instance.tail) < WORTH_A_STAGE * len(needless):
                     return smaller
+            if dual.stalled and not (has_tried_parts or self._nested):
+                has_tried_parts, budget = True, max(dual.work, _PARTS_WORK)
+                needless, work = within.lesser_parts(primal.routing, budget, self.next_seed())
+                self.work += work
+                if needless.mean() > _WORTH_PARTS:
+                    return presolve(reduction.without(needless), self.clock)
             if lacks_donors:
                 self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
                 lacks_donors = False
             elif dual.has_time() or len(instance.tail) <= _LARGE:
-                self._run_round(primal, dual, bounds)
+                self._run_round(primal, within, dual, bounds)
             else:
                 self._anneal_to_the_end(primal)
         return None
@@ -146,13 +155,12 @@ class Search(Stages[Instance]):
         self.work += dual.work + _NODE_WORK * _LIGHT_POLISH * links
         return dual
 
-    def _run_round(self, primal: Primal, dual: Dual, bounds: Bounds) -> None:
+    def _run_round(self, primal: Primal, within: Subproblems, dual: Dual, bounds: Bounds) -> None:
         work, before = dual.round_work, dual.work
         share, makers = _PLAN_SHARE * work, list[Callable[[], Routing]]()
         makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self.next_seed()))
         if not self._nested and len(primal.instance.tail) > 3 * NEIGHBOURHOOD_LINKS:
-            granularity, plan = self.incumbent.granularity, primal.routing
-            within = Subproblems(primal.instance, self._search_nested, granularity, self.clock)
+            plan = primal.routing
             makers += [
                 partial(within.recombined, plan, self._pool, 2 * share, self.next_seed()),
                 partial(within.solved_nearby, plan, bounds.shares, share / 2, self.next_seed()),

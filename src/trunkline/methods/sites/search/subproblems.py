@@ -1,13 +1,17 @@
-"""Better plans from short searches in small instances around the best one."""
+"""Short searches in small instances: around the best plan, and in the lesser parts."""
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import NamedTuple
+
+import numpy as np
 
 from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.plans.neighbourhood import neighbourhood, union
+from trunkline.methods.sites.presolve.parts import each_part, parts_of
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
@@ -37,6 +41,23 @@ class Subproblems(NamedTuple):
             plan, done = self._solved_in(part, plan, _NEIGHBOURHOOD_WORK, seed)
             work, seed = work - done - LINK_WORK * len(self.instance.tail), seed + 1
         return plan
+
+    def lesser_parts(self, plan: Routing, budget: float, seed: int) -> tuple[Bools, float]:
+        """Links that an optimum does without, from solving each part but the largest by itself.
+
+        Steps on all parts at once suit only one scale of prices, and branching multiplies their
+        searches. Also returns the work done.
+        """
+        instance, part = self.instance, parts_of(self.instance)
+        needless, work = np.zeros(len(part), np.bool_), 0.0
+        for alone, links, _ in islice(each_part(instance, part, len(part)), int(part.max())):
+            if work >= budget or self.clock.expired:
+                break
+            incumbent, used = Incumbent(self.granularity, 0.0), plan.flow[links] > 0
+            incumbent.offer_plan(used, float(alone.costs(used, plan.flow[links][used]).sum()))
+            work += self.search(alone, incumbent, budget / 4, seed)
+            needless[links] = incumbent.optimal & ~incumbent.tree
+        return needless, work
 
     def _solved_in(
         self, part: Reduction[Instance], plan: Routing, budget: float, seed: int
