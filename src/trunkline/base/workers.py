@@ -39,7 +39,8 @@ class Workers:
         """Split items of these sizes into an even range for each thread, none below `least`."""
         ends = np.cumsum(sizes)
         parts = max(1, min(self.threads, int(ends[-1]) // least))
-        cuts = np.searchsorted(ends, ends[-1] * np.arange(1, parts) / parts).tolist()
+        middles = ends - np.divide(sizes, 2)
+        cuts = np.searchsorted(middles, ends[-1] * np.arange(1, parts) / parts).tolist()
         return list(pairwise([0, *cuts, len(ends)]))
 
     def __enter__(self) -> Self:
