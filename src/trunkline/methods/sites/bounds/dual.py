@@ -17,12 +17,11 @@ from trunkline.methods.sites.bounds.steering import Steering
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
-_PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
-_LATER_PROOF = 5.0  # times the first check: steps widen the moats, which are searched thrice
+_PROOF_MARGIN = 1.05  # on the time that the last proof took: one that is cut short proves little
+_CHECK_TIME = 1.25  # checking a proof takes up to so many times as long as reading its prices
+_LATER_PROOF = 5.2  # times the first check: steps widen the moats, which are searched thrice
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
-_SHORTEST_ROUND = (
-    2.8  # in proofs on all threads: with less time, the tables would leave none for steps
-)
+_SHORTEST_ROUND = 2.6  # in proofs on all threads: with less, tables leave no time for steps
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
 _LOCAL_SITES, _LOCAL_SHARINGS = 150, 12  # the area of a local moat: wider ones add about 0.1%
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
@@ -101,10 +100,11 @@ class Dual:
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
         self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
-        prove = partial(self._proved, self.model)
-        self.latest = (
-            self._workers.both(prove, partial(beside, self.shares))[0] if beside else prove()
-        )
+        if beside is None:
+            self.latest = self._proved(self.model)
+        else:  # it takes a thread from the reading, and mostly gives it back for the check
+            prove = partial(self._proved, self.model, _CHECK_TIME / min(self._workers.threads, 1.6))
+            self.latest, _ = self._workers.both(prove, partial(beside, self.shares))
         gain = max(self.latest.bound - self.proof.bound, 0.0)
         self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
         overshoot = self.lagrangian.estimate() - self.latest.bound
@@ -129,11 +129,12 @@ class Dual:
         self.work += taken * lagrangian.size
         return taken
 
-    def _proved(self, model: FlowModel) -> Proof:
+    def _proved(self, model: FlowModel, check_time: float = _CHECK_TIME) -> Proof:
+        """`check_time` is what to leave for the check, as a multiple of reading the prices."""
         assert self.lagrangian is not None
         began = self._clock.elapsed
         prices = self.lagrangian.prices(self._truncation, self._clock)
-        ascent_clock = self._clock.leaving(_PROOF_MARGIN * (self._clock.elapsed - began))
+        ascent_clock = self._clock.leaving(check_time * (self._clock.elapsed - began))
         prices, arcs = dual_ascent(model, prices, ascent_clock, self._growth)
         proof = certify(model, prices, self._clock, self._workers)
         self.work += _ARC_WORK * (arcs + 3 * int(prices.size.sum()))

@@ -13,7 +13,7 @@ from trunkline.routing.sites.evaluate import Routing, evaluate
 from trunkline.routing.sites.instance import Instance, root_nodes
 
 _HEATS = (0.03, 0.06, 0.12, 0.25)  # as shares of a cut's cost: no one heat suits all plans
-_HOPELESS = 1.2  # a plan so many times as dear as another has next to nothing to give it
+_HOPELESS = 1.05  # a plan so many times as dear as another has next to nothing to give it
 
 
 class Primal:

@@ -13,8 +13,8 @@ from trunkline.methods.sites.bounds.prices import FlowModel, sharing
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ROWS_PER_PART = 25_000  # with fewer, handing a part to a thread costs more than it saves
-_ROWS_PER_SPLIT = 100_000  # for parts beyond two, whose borders are left to one thread
-_MOST_PARTS = 32
+_ROWS_PER_SPLIT = 200_000  # for parts beyond two, whose borders are left to one thread
+_MOST_PARTS = 8
 _STABLE = 0.55  # a level's step times its links' steps: it diverges at 2 / OVER_RELAXATION²
 _NO_GROUP = 1 << 62
 
