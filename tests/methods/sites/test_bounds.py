@@ -19,6 +19,7 @@ from trunkline.methods.sites.bounds.prices import arc_loads
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test, usable_links
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, Bounds
+from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search.best_plan import best_plan
 from trunkline.methods.sites.search.elimination import Elimination
 from trunkline.methods.sites.search.rounds import Search

@@ -11,14 +11,14 @@ from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.dual_ascent import ascent_by_halves, dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
-from trunkline.methods.sites.bounds.prices import FlowModel, flow_model, new_prices, sharing
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, flow_model, new_prices, sharing
 from trunkline.methods.sites.bounds.proof import Proof, certify
 from trunkline.methods.sites.bounds.steering import Steering
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
-_PROOF_MARGIN = 1.05  # on the time that the last proof took: one that is cut short proves little
-_CHECK_TIME = 1.25  # checking a proof takes up to so many times as long as reading its prices
+_PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
+_CHECK_MARGIN = 1.4  # the same for its check, which a task beside it can keep from a thread
 _LATER_PROOF = 5.2  # times the first check: steps widen the moats, which are searched thrice
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
 _SHORTEST_ROUND = 2.6  # in proofs on all threads: with less, tables leave no time for steps
@@ -54,8 +54,8 @@ class Dual:
             prices, arcs = ascent_by_halves(model, ascent_clock, growth, largest, workers)
         else:
             prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
-        ascended = clock.elapsed
-        self.proof = self.latest = certify(model, prices, clock, workers)
+        ascended, self._check_seconds = clock.elapsed, 0.0  # for each arc of the moats
+        self.proof = self.latest = self._checked(model, prices)
         self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
         if local:
             self._proof_seconds = (
@@ -80,12 +80,12 @@ class Dual:
     def improve(
         self,
         upper: float,
-        beside: Callable[[Floats], object] | None = None,
+        beside: Callable[[Floats, Clock], object] | None = None,
         seconds_beside: float = 0.0,
     ) -> None:
         """One round of Lagrangian steps, given the cost of a plan.
 
-        `beside` gets the shares, and runs while the steps are made a proof.
+        `beside` gets the shares and a clock, and runs while the steps are made a proof.
         """
         closing, steering = self._closing_seconds(seconds_beside), self._steering
         clock = self._clock.leaving(closing)
@@ -100,11 +100,7 @@ class Dual:
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
         self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
-        if beside is None:
-            self.latest = self._proved(self.model)
-        else:  # it takes a thread from the reading, and mostly gives it back for the check
-            prove = partial(self._proved, self.model, _CHECK_TIME / min(self._workers.threads, 1.6))
-            self.latest, _ = self._workers.both(prove, partial(beside, self.shares))
+        self.latest = self._proved(self.model, beside and partial(beside, self.shares))
         gain = max(self.latest.bound - self.proof.bound, 0.0)
         self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
         overshoot = self.lagrangian.estimate() - self.latest.bound
@@ -129,16 +125,29 @@ class Dual:
         self.work += taken * lagrangian.size
         return taken
 
-    def _proved(self, model: FlowModel, check_time: float = _CHECK_TIME) -> Proof:
-        """`check_time` is what to leave for the check, as a multiple of reading the prices."""
+    def _proved(self, model: FlowModel, beside: Callable[[Clock], object] | None = None) -> Proof:
         assert self.lagrangian is not None
         began = self._clock.elapsed
         prices = self.lagrangian.prices(self._truncation, self._clock)
-        ascent_clock = self._clock.leaving(check_time * (self._clock.elapsed - began))
-        prices, arcs = dual_ascent(model, prices, ascent_clock, self._growth)
-        proof = certify(model, prices, self._clock, self._workers)
-        self.work += _ARC_WORK * (arcs + 3 * int(prices.size.sum()))
+        clock = self._clock.leaving(_CHECK_MARGIN * self._check_seconds * int(prices.size.sum()))
+
+        def ascend_and_check() -> tuple[Proof, int]:
+            raised, arcs = dual_ascent(model, prices, clock, self._growth)
+            return self._checked(model, raised), arcs
+
+        proof, arcs = (
+            self._workers.both(ascend_and_check, partial(beside, clock))[0]
+            if beside
+            else ascend_and_check()
+        )
+        self.work += _ARC_WORK * (arcs + 3 * int(proof.prices.size.sum()))
         self._proof_seconds = self._clock.elapsed - began
+        return proof
+
+    def _checked(self, model: FlowModel, prices: Duals) -> Proof:
+        began = self._clock.elapsed
+        proof = certify(model, prices, self._clock, self._workers)
+        self._check_seconds = (self._clock.elapsed - began) / (1 + int(prices.size.sum()))
         return proof
 
     def build_tables(self, clock: Clock | None = None) -> None:

@@ -23,7 +23,7 @@ class Primal:
     """
 
     def __init__(self, instance: Instance, routing: Routing, clock: Clock) -> None:
-        self.instance, self.routing, self._clock = instance, routing, clock
+        self.instance, self.routing, self.clock = instance, routing, clock
 
     def annealed(self, work: int, seed: int) -> Routing:
         return self._polished(self.routing, work, seed)
@@ -61,7 +61,7 @@ class Primal:
         """Make the plan at least as cheap as the donor, with the best parts of both."""
         better, worse = sorted((self.routing, donor), key=lambda routing: routing.cost)
         self.routing = better
-        if self._clock.expired or worse.cost > _HOPELESS * better.cost:
+        if self.clock.expired or worse.cost > _HOPELESS * better.cost:
             return
         tree = new_tree(self.instance, better.paths)
         if adopt(tree, used_arcs(new_tree(self.instance, worse.paths))) < -1e-12 * better.cost:
@@ -83,12 +83,12 @@ class Primal:
 
     def polished(self, start: Routing, work: int, heat: float, seed: int) -> Routing:
         """Anneal, then keep whatever was better at the start."""
-        if self._clock.expired:
+        if self.clock.expired:
             return start
         tree = new_tree(self.instance, start.paths)
         first = used_arcs(tree)
-        anneal(self.instance, tree, work, heat, seed, self._clock)
-        if not self._clock.expired:
+        anneal(self.instance, tree, work, heat, seed, self.clock)
+        if not self.clock.expired:
             adopt(tree, first)
         return self._priced(tree)
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from trunkline.base.arrays import Floats
-from trunkline.base.clock import Clock
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.plans.primal import Primal
 from trunkline.methods.sites.presolve.rules import presolve
@@ -16,9 +15,9 @@ _SUPPORTED = 0.05  # a smaller share is noise
 _WARM, _COOL = 0.1, 0.03  # the heats on the support, and afterwards
 
 
-def from_support(primal: Primal, shares: Floats, work: int, seed: int, clock: Clock) -> Routing:
+def from_support(primal: Primal, shares: Floats, work: int, seed: int) -> Routing:
     """Anneal among the supported links, about an eighth of all, and then on the whole network."""
-    instance, scaled = primal.instance, np.minimum(_SCALE * shares, 1.0)
+    instance, clock, scaled = primal.instance, primal.clock, np.minimum(_SCALE * shares, 1.0)
     start = evaluate(instance, primal.trunk(scaled, _LIKELY, _DISCOUNT))
     if clock.expired:
         return start

@@ -138,8 +138,9 @@ class Search(Stages[Instance]):
             donors.append(primal.annealed(_LIGHT_POLISH * links, self.next_seed()))
             return clock.elapsed - began
 
-        def make_donor(shares: Floats) -> None:
-            donors.append(from_support(primal, shares, _LP_POLISH * links, self.next_seed(), clock))
+        def make_donor(shares: Floats, until: Clock) -> None:
+            start = Primal(primal.instance, primal.routing, until)
+            donors.append(from_support(start, shares, _LP_POLISH * links, self.next_seed()))
 
         plan_seconds = _LP_PLAN_TIME * self._workers.both(dual.build_tables, time_a_polish)[1]
         self._merge(primal, donors, 0.0)
