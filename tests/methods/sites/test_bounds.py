@@ -19,6 +19,7 @@ from trunkline.methods.sites.bounds.prices import arc_loads
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test, usable_links
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, Bounds
+from trunkline.methods.sites.presolve.parts import each_part, parts_of
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search.best_plan import best_plan
 from trunkline.methods.sites.search.elimination import Elimination
@@ -133,7 +134,7 @@ def test_elimination_part_by_part_keeps_an_optimum_that_the_plan_lacks():
         needless = elimination.needless(plan, dual.proof, plan.cost, Clock())
         if needless is not None:
             left = Reduction.identity(instance).without(needless).instance
-            assert flow_mip(left)[0] == pytest.approx(optimum), seed
+            assert optimum_by_parts(left) == pytest.approx(optimum), seed
             dropped, improvable = (
                 dropped + needless.sum(),
                 improvable + (plan.cost > 1.001 * optimum),
@@ -159,10 +160,16 @@ def test_parts_at_prices_of_different_scales_are_solved_one_by_one():
     needless, _ = Subproblems(instance, search, 0.0, clock).lesser_parts(plan, np.inf, 0)
     left = Reduction.identity(instance).without(needless).instance
     optimum = np.dot(scales, [optimum for _, optimum in coverings])
-    assert flow_mip(left)[0] == pytest.approx(optimum, rel=1e-8)
+    assert optimum_by_parts(left) == pytest.approx(optimum, rel=1e-8)
     assert len(presolve(Reduction.identity(left), clock).instance.tail) <= max(
         len(each.tail) for each in parts
     )
+
+
+def optimum_by_parts(instance):
+    """The MIP would take minutes for all parts at once."""
+    parts = each_part(instance, parts_of(instance), len(instance.tail))
+    return sum(flow_mip(part.alone)[0] for part in parts)
 
 
 def side_by_side(instances):

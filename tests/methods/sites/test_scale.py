@@ -6,9 +6,11 @@ import pytest
 from instances import plain_price
 from methods.sites.optima import ABOVE, both_kinds, flow_mip, presolved, seeds, town
 from trunkline.base.clock import Clock
+from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.workers import Workers
 from trunkline.methods.settings import Settings
-from trunkline.methods.sites.bounds.dual_ascent import ascent_by_halves, dual_ascent
+from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
+from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves, large_ascent
 from trunkline.methods.sites.bounds.prices import arc_loads, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.search import best_plan as search, rounds
@@ -39,6 +41,22 @@ def test_two_halves_prove_about_as_much_as_the_whole():
     whole, _ = dual_ascent(model, new_prices(model), Clock(), 2.0)
     halves, _ = ascent_by_halves(model, Clock(), 2.0, np.inf, Workers())
     assert halves.radius.sum() > 0.99 * whole.radius.sum()
+
+
+@pytest.mark.parametrize("sites_are_far", [False, True])
+def test_steps_start_without_vast_moats_only_if_those_add_little(sites_are_far):
+    streets = town(40_000, 3000, ratio=4)
+    if sites_are_far:
+        distance = shortest_paths(streets.graph, streets.rent, np.zeros(1, np.int32)).distance
+        is_far = distance > np.quantile(distance, 0.97)
+        streets = build_instance(*streets[1:5], is_far.astype(float), 0)
+    [(_, instance, _)] = presolved([("streets", streets, 0.0)])
+    model = flow_model(instance)
+    whole, _ = dual_ascent(model, new_prices(model), Clock(), 2.0)
+    prices, start, _ = large_ascent(model, Clock(), 2.0, Workers())
+    assert prices.radius.sum() > 0.99 * whole.radius.sum()
+    proved = certify(model, start, Clock(), Workers()).bound
+    assert proved > 0.97 * whole.radius.sum() and (start is prices) == sites_are_far
 
 
 def test_the_schedule_for_large_networks_finds_the_optimum(monkeypatch):

@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
+from typing import Any
 
 from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
-from trunkline.methods.sites.bounds.dual_ascent import ascent_by_halves, dual_ascent, moat_growth
+from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
+from trunkline.methods.sites.bounds.large_ascent import large_ascent
 from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
-from trunkline.methods.sites.bounds.prices import Duals, FlowModel, flow_model, new_prices, sharing
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import Proof, certify
 from trunkline.methods.sites.bounds.steering import Steering
 from trunkline.routing.sites.instance import Instance, common_ratio
@@ -23,7 +25,6 @@ _LATER_PROOF = 5.2  # times the first check: steps widen the moats, which are se
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
 _SHORTEST_ROUND = 2.6  # in proofs on all threads: with less, tables leave no time for steps
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
-_LOCAL_SITES, _LOCAL_SHARINGS = 150, 12  # the area of a local moat: wider ones add about 0.1%
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
 _RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time than they gain
 
@@ -31,12 +32,11 @@ _RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time th
 class Dual:
     """Begins with a dual ascent. `work` counts table rows visited, or their equal.
 
-    A `local` ascent grows no vast moats. It proves less, but steps are slow to improve such moats,
-    and go faster without them. It uses two threads.
+    A `large` instance has its ascent on two threads, and its first steps leave out vast moats.
     """
 
     def __init__(
-        self, instance: Instance, clock: Clock, workers: Workers, local: bool = False
+        self, instance: Instance, clock: Clock, workers: Workers, large: bool = False
     ) -> None:
         self._instance, self._clock, self._workers = instance, clock, workers
         self.model = flow_model(instance)
@@ -48,19 +48,17 @@ class Dual:
         self._growth = moat_growth(links, is_hurried=True)
         growth = moat_growth(links, clock.remaining < _HURRIED * links)
         ascent_clock = clock.leaving(0.2 * clock.remaining)
-        if local:
-            sites = _LOCAL_SITES + _LOCAL_SHARINGS * sharing(model)
-            largest = sites * len(model.buy) / len(model.node)
-            prices, arcs = ascent_by_halves(model, ascent_clock, growth, largest, workers)
+        if large:
+            prices, self._moats, arcs = large_ascent(model, ascent_clock, growth, workers)
         else:
             prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
+            self._moats = prices
         ascended, self._check_seconds = clock.elapsed, 0.0  # for each arc of the moats
-        self.proof = self.latest = self._checked(model, prices)
+        self.proof = self._checked(model, prices)
         self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
-        if local:
-            self._proof_seconds = (
-                _LATER_PROOF * (clock.elapsed - ascended) * min(workers.threads, 2)
-            )
+        if large:
+            checking = (clock.elapsed - ascended) * min(workers.threads, 2)
+            self._proof_seconds = _LATER_PROOF * checking
 
     def has_time(self) -> bool:
         """For some steps and their proof."""
@@ -100,10 +98,11 @@ class Dual:
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
         self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
-        self.latest = self._proved(self.model, beside and partial(beside, self.shares))
-        gain = max(self.latest.bound - self.proof.bound, 0.0)
-        self.proof = max(self.proof, self.latest, key=attrgetter("bound"))
-        overshoot = self.lagrangian.estimate() - self.latest.bound
+        latest = self._proved(self.model, beside and partial(beside, self.shares))
+        self._moats = latest.prices
+        gain = max(latest.bound - self.proof.bound, 0.0)
+        self.proof = max(self.proof, latest, key=attrgetter("bound"))
+        overshoot = self.lagrangian.estimate() - latest.bound
         steering.observe(gain / upper, 1 - self.proof.bound / upper, overshoot / upper)
 
     def bound_under(self, model: FlowModel, steps: int) -> Proof:
@@ -135,11 +134,10 @@ class Dual:
             raised, arcs = dual_ascent(model, prices, clock, self._growth)
             return self._checked(model, raised), arcs
 
-        proof, arcs = (
-            self._workers.both(ascend_and_check, partial(beside, clock))[0]
-            if beside
-            else ascend_and_check()
-        )
+        tasks: list[Callable[[], Any]] = [ascend_and_check]
+        if beside:  # on another thread it must make way for the check
+            tasks.append(partial(beside, clock if self._workers.threads > 1 else self._clock))
+        proof, arcs = self._workers.run(tasks)[0]
         self.work += _ARC_WORK * (arcs + 3 * int(proof.prices.size.sum()))
         self._proof_seconds = self._clock.elapsed - began
         return proof
@@ -155,7 +153,7 @@ class Dual:
         clock, margin, self._steering.margin = clock or self._clock, self._steering.margin, None
         if margin is None:
             return
-        older, model, prices = self.lagrangian, self.model, self.latest.prices
+        older, model, prices = self.lagrangian, self.model, self._moats
         groups = older.index.groups if older else form_groups(model, prices)
         margin = min(margin, _RIM_ARCS / (1 + int(prices.size.sum())))
         regions = cover_moats(model, groups, prices, margin, clock)

@@ -6,26 +6,15 @@ A site that stopped at a barrier is passed over without a search. So the few sit
 large shared moat walk it, and the others never do.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, Ints, Longs, indices
 from trunkline.base.clock import SLICE, Clock
-from trunkline.base.graph.orders import breadth_first
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
-from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.moat import ROUNDING, Moat, clear, grow, new_moat, set_prices
-from trunkline.methods.sites.bounds.prices import (
-    Duals,
-    FlowModel,
-    arc_loads,
-    entries,
-    joined,
-    new_prices,
-    with_room,
-)
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, arc_loads, entries, with_room
 
 _NEIGHBOURS = 1024  # so many sites take their turns together, while their area is in the cache
 
@@ -48,18 +37,19 @@ def dual_ascent(
     prices: Duals,
     clock: Clock,
     growth: float = 1.3,
-    largest: float = np.inf,
+    sizes: tuple[float, float] = (2.0, np.inf),
     within: Bools | None = None,
 ) -> tuple[Duals, int]:
     """Raise feasible prices as far as they go. Return them and the number of arcs scanned.
 
-    No moat grows beyond `largest` arcs, or takes in a node that is not `within`.
+    The rounds let moats grow from the first of `sizes`, in arcs, to the second. No moat takes in
+    a node that is not `within`.
     """
     graph, moat = model.graph, new_moat(model)
     slack = np.maximum(model.buy - arc_loads(model, prices), 0.0)
     barrier, seen, beyond = np.zeros((3, len(graph.first) - 1), np.bool_)
     state = _Ascent(slack, barrier, seen, np.empty(len(seen), np.int32), np.zeros(1, np.int64))
-    limit, goals = 2.0, np.zeros(1, np.int32)
+    (limit, largest), goals = sizes, np.zeros(1, np.int32)
     if within is not None:
         leaving = np.repeat(within, np.diff(graph.first)) & ~within[graph.head]
         goals, beyond = np.append(goals, graph.head[leaving]), ~within
@@ -78,30 +68,6 @@ def dual_ascent(
             done = _raise(model, sites, int(limit), int(limit / growth), prices, state, moat)
             sites = sites[done:]
     return prices, int(state.work[0])
-
-
-def ascent_by_halves(
-    model: FlowModel, clock: Clock, growth: float, largest: float, workers: Workers
-) -> tuple[Duals, int]:
-    """The same from no prices, on two threads: each half of the network pays for its own arcs."""
-    prices, is_near = new_prices(model), np.zeros(len(model.graph.first) - 1, np.bool_)
-    order, _ = breadth_first(model.graph, np.array([len(is_near) - 1], np.int32))
-    is_near[model.node] = True
-    middle = np.searchsorted(np.cumsum(is_near[order]), len(model.node) / 2)
-    is_near[order] = np.arange(len(order)) < middle
-
-    def ascend(half: Bools) -> tuple[Duals, int]:
-        return dual_ascent(model, new_prices(model), clock, growth, largest, half)
-
-    (near, near_arcs), (far, far_arcs) = workers.run(
-        [partial(ascend, h) for h in (is_near, ~is_near)]
-    )
-    for field in "radius", "size", "exit":
-        getattr(near, field)[:] = np.where(
-            is_near[model.node], getattr(near, field), getattr(far, field)
-        )
-    prices, arcs = dual_ascent(model, joined([near, far]), clock, growth, largest)
-    return prices, arcs + near_arcs + far_arcs
 
 
 @kernel

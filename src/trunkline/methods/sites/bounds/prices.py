@@ -76,6 +76,15 @@ def with_room(prices: Duals, room: int) -> Duals:
     return packed
 
 
+def copied(prices: Duals) -> Duals:
+    """With no free entries."""
+    used, by_site = int(prices.length.sum()), (field.copy() for field in prices[:5])
+    copy = Duals._make((*by_site, prices.arc, prices.value, prices.end.copy()))
+    arc, value = np.empty(used, np.int32), np.empty(used)
+    _pack(copy, np.argsort(prices.start), arc, value)
+    return copy._replace(arc=arc, value=value)
+
+
 def blank_part(prices: Duals) -> Duals:
     """Entries of its own for one thread, which writes the other fields of its sites in `prices`."""
     start, length, end = map(np.zeros_like, (prices.start, prices.length, prices.end))

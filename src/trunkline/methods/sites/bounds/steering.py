@@ -3,9 +3,11 @@
 import math
 
 # The primal weight is a factor on flow steps. Flows start from nothing and levels from within the
-# gap, so the first weight is a constant over the gap: one for a common ratio, one for own prices.
-_WEIGHT_BY_GAP = 0.005, 0.02
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.04, 30.0
+# gap, so the first weight is a constant over the gap. Rented flows, which own prices need, swing
+# more. Each of these is for one ratio on all links, and for own prices.
+_WEIGHT_BY_GAP = 0.0006, 0.02
+_RISE = 1.4, 2.0  # the factor on the weight after a round in which the levels overshot
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.045, 30.0
 _MOVING_WEIGHT = 2.0  # the most at which levels can still go far: at the start, and in branching
 _LATER = 5  # later weights may fall to that of a gap so many times as large
 _FIRST_STEPS, _MOST_STEPS = 150, 1000  # in a round: soon a bound, then few proofs
@@ -24,7 +26,7 @@ class Steering:
     """`margin` is that of the regions to build before the next round, or `None` to keep them."""
 
     def __init__(self, has_own_prices: bool) -> None:
-        self._weight_by_gap = _WEIGHT_BY_GAP[has_own_prices]
+        self._weight_by_gap, self._rise = _WEIGHT_BY_GAP[has_own_prices], _RISE[has_own_prices]
         self.steps, self.primal_weight = _FIRST_STEPS, _MOVING_WEIGHT
         self.margin: float | None = _FIRST_MARGIN
         self.restarts = self.stalled = False
@@ -57,7 +59,7 @@ class Steering:
         """Levels that overshoot what they prove need flows that follow them faster."""
         swings, weight = overshoot > max(gain, gap / 3), self.primal_weight
         if swings:
-            weight *= _FACTOR**2
+            weight *= self._rise
         elif overshoot < min(gain, gap / 3):
             weight /= _FACTOR
         self.primal_weight = min(max(weight, self._weight_at(_LATER * gap)), _MOST_WEIGHT)

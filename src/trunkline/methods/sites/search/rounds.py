@@ -118,7 +118,7 @@ class Search(Stages[Instance]):
         instance, links = primal.instance, len(primal.instance.tail)
         polish = _POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
         dual, donor = self._workers.both(
-            partial(Dual, instance, self.clock, self._workers, local=links > _LARGE),
+            partial(Dual, instance, self.clock, self._workers, large=links > _LARGE),
             partial(primal.annealed, polish, self.next_seed()),
         )
         self.work += dual.work + _NODE_WORK * polish
@@ -128,7 +128,7 @@ class Search(Stages[Instance]):
     def _follow_the_lp(self, primal: Primal) -> Dual:
         """Give all threads to the bound, and make plans only beside what takes one."""
         links, clock, donors = len(primal.instance.tail), self.clock, list[Routing]()
-        dual = Dual(primal.instance, clock, self._workers, local=True)
+        dual = Dual(primal.instance, clock, self._workers, large=True)
         self._merge(primal, [], dual.proof.bound)
         if self.stopped or not dual.has_time():
             return dual

@@ -136,7 +136,7 @@ class Lagrangian:
 
     def shares(self) -> Floats:
         """How much of each arc the LP buys."""
-        return np.divide(self._mean_share.reshape(-1)[self._slot], self._samples, dtype=np.float64)
+        return np.asarray(self._mean_share.reshape(-1)[self._slot] / self._samples, np.float64)
 
     def estimate(self) -> float:
         radii = float(self.levels.mean[self._outsides].sum(dtype=float))

@@ -56,8 +56,8 @@ def build_tables(
     unit = float(np.exp(np.log(instance.buy).mean()))
     step = sharing(model) * (instance.buy[links] / unit) ** -0.25
     buy, share = np.zeros((2, len(links), 2), np.float32)
-    none, step = new_table(0), step.astype(np.float32)
-    flows = Flows(link_cuts, first, ends[0], ends[1], none, step, buy, share, none, none)
+    none, steps = new_table(0), step.astype(np.float32)
+    flows = Flows(link_cuts, first, ends[0], ends[1], none, steps, buy, share, none, none)
     around = np.zeros(len(group), np.float32)
     _pair_rows(tail, head, rows, flows, around)
     size, end = int(first[-1]), int(rows.end[0])
