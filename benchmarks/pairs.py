@@ -18,6 +18,7 @@ from benchmarks.pairs_cases import PairCase, backbones, random_pairs
 from benchmarks.pairs_mip import pair_mip
 
 _TOLERANCE = 1e-9
+_PEER_SECONDS = 20  # twice our limit
 
 Rows = Iterator[Iterable[str]]
 
@@ -84,7 +85,7 @@ def _town(threads: int) -> Rows:
 
 def _timed_mip(case: PairCase) -> tuple[float, float, float]:
     start = time.process_time()
-    return *pair_mip(case.instance(), 60), time.process_time() - start
+    return *pair_mip(case.instance(), _PEER_SECONDS), time.process_time() - start
 
 
 def _solve(case: PairCase, **options: Any) -> trunkline.Plan:

@@ -69,7 +69,7 @@ def main() -> None:
 
     print("\n| streets | limit | seconds | proven gap |\n|---|---|---|---|")
     trunkline.solve(find_cases("streets:8000:900", 10)[0].load(), gap=0.001)
-    for nodes, limits in (10**4, (0.1, 1)), (10**5, (0.3, 1, 3, 10)), (10**6, (1, 5, 15, 40)):
+    for nodes, limits in (10**4, (0.1, 1)), (10**5, (0.3, 1, 10)), (10**6, (8, 20)):
         problem = find_cases(f"streets:{nodes}:{nodes // 20}", 20)[0].load()
         for limit in limits:
             plan = trunkline.solve(problem, time_limit=limit)
