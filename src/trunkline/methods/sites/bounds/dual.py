@@ -137,7 +137,8 @@ class Dual:
         tasks: list[Callable[[], Any]] = [ascend_and_check]
         if beside:  # on another thread it must make way for the check
             tasks.append(partial(beside, clock if self._workers.threads > 1 else self._clock))
-        proof, arcs = self._workers.run(tasks)[0]
+        proved: tuple[Proof, int] = self._workers.run(tasks)[0]
+        proof, arcs = proved
         self.work += _ARC_WORK * (arcs + 3 * int(proof.prices.size.sum()))
         self._proof_seconds = self._clock.elapsed - began
         return proof
