@@ -21,11 +21,12 @@ from trunkline.routing.sites.instance import Instance, common_ratio
 _ARC_WORK = 6  # an arc in a search, in table rows
 _PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
 _CHECK_MARGIN = 1.4  # the same for its check, which a task beside it can keep from a thread
-_LATER_PROOF = 5.2  # times the first check: steps widen the moats, which are searched thrice
+_LATER_PROOF = 4.6  # times the first check: steps widen the moats, which are searched thrice
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
-_SHORTEST_ROUND = 2.6  # in proofs on all threads: with less, tables leave no time for steps
+_SHORTEST_ROUND = 2.9  # in proofs on all threads: with less, tables leave no time for steps
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
+_ASCENT_GAP = 0.07  # about the most that an ascent leaves: any more of a gap is the plan's
 _RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time than they gain
 
 
@@ -96,7 +97,7 @@ class Dual:
             return
         is_last = beside is not None and clock.remaining < _LAST_ROUND * closing
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
-        self._truncation = 1 - _TRUNCATED * gap * min(steering.steps / taken, 1.0)
+        self._truncation = 1 - _TRUNCATED * min(gap, _ASCENT_GAP) * min(steering.steps / taken, 1.0)
         self.shares = self.lagrangian.shares()
         latest = self._proved(self.model, beside and partial(beside, self.shares))
         self._moats = latest.prices
@@ -164,3 +165,4 @@ class Dual:
             )
             if older:
                 self.lagrangian.inherit(older)
+        self._moats = self.proof.prices  # which frees any that are not a proof's

@@ -36,6 +36,7 @@ def large_ascent(
     local = copied(prices)
     prices, more_arcs = dual_ascent(model, prices, clock, 2 * growth, (vast, np.inf))
     adds_little = local.radius.sum() > (1 - _LITTLE) * prices.radius.sum()
+    prices = copied(prices)  # the room that the ascent used is as large again
     return prices, local if adds_little else prices, arcs + more_arcs
 
 
