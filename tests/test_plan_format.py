@@ -10,6 +10,7 @@ import trunkline
 from design_kinds import DESIGNS, SIZES, design, estate
 from plan_kinds import KINDS
 from problems import ROOT, ten_nodes
+from trunkline.report.tables.plan import plan_json
 
 SCHEMA = json.loads(files("trunkline").joinpath("plan.schema.json").read_text("utf-8"))
 STORED = ROOT / "tests" / "format_1"
@@ -138,3 +139,13 @@ def test_a_plan_does_not_open_with_a_problem_of_other_prices():
         trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=ten_nodes())
     with pytest.raises(trunkline.InputError, match="has no size '=big'"):
         trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=estate(catalogue=SIZES[:1]))
+
+
+def test_a_label_that_looks_like_a_link_stays_text_on_its_line():
+    label = 'a}, {"index": 7, {'
+    problem = trunkline.Problem.from_arrays(
+        ["hub", label], [label, "b"], [1, 1], source="hub", sites=["b"], M=2
+    )
+    text = plan_json(trunkline.solve(problem))
+    lines = [line.strip(" ,") for line in text.splitlines() if line.startswith('    {"index"')]
+    assert [json.loads(line)["to"] for line in lines] == [label, "b"]

@@ -190,7 +190,7 @@ def _parents(links: Iterable[Link], roots: Iterable[Hashable]) -> Parents:
 
 def json_value(value: Any) -> Any:
     """Tuples become lists, NumPy values plain ones, and what JSON has no form for becomes text."""
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):  # a union would be built at each call
         return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None

@@ -43,13 +43,12 @@ def plan_document(plan: PlanData) -> dict[str, Any]:
 
 
 def _link_entry(link: Link, columns: Sequence[str]) -> dict[str, Any]:
-    return {
-        "index": link.index,
-        "from": json_value(link.tail),
-        "to": json_value(link.head),
-        **({} if link.key is None else {"key": json_value(link.key)}),
-        **{name: json_value(getattr(link, name)) for name in columns},
-    }
+    entry = {"index": link.index, "from": json_value(link.tail), "to": json_value(link.head)}
+    if link.key is not None:
+        entry["key"] = json_value(link.key)
+    for name in columns:
+        entry[name] = json_value(getattr(link, name))
+    return entry
 
 
 def _route_entry(route: Route) -> dict[str, Any]:
@@ -63,7 +62,10 @@ def plan_json(plan: PlanData) -> str:
     lines = []
     for name, value in plan_document(plan).items():
         if name in ("links", "routes", "opened") and value:
-            text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+            # One call is twice as fast as one for each. No text can hold this unescaped key.
+            opening = f'{{"{next(iter(value[0]))}": '
+            entries = encode(value)[1:-1].replace(f", {opening}", f",\n    {opening}")
+            text = f"[\n    {entries}\n  ]"
         else:
             text = encode(value)
         lines.append(f'  "{name}": {text}')

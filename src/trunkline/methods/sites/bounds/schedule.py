@@ -16,6 +16,7 @@ LARGEST_MIP = 2_000_000  # a larger one takes gigabytes
 _TINY_MIP = 5_000  # it solves such a one in less time than branching takes
 _ROUNDS_BEFORE_MIP = 4  # on a tiny model, steps that take longer are held up by single precision
 _MIP_PER_ROUND = 1_000  # what elimination must leave, for HiGHS to take about as long as a round
+_MOST_THINNING = 8  # elimination seldom leaves a site less than one link in so many
 _NEARLY_PROVED = 1e-3  # a gap beyond which branching mostly does better than HiGHS
 _WORK_PER_FLOW = 20_000  # table rows that it gets first: thrice what HiGHS takes on an easy model
 
@@ -70,18 +71,17 @@ class Bounds:
 
     def _mip_is_due(self, upper: float) -> bool:
         """HiGHS takes over once the rounds have cost about as much as it will."""
-        if self._flows > self._mip_limit:
-            return False
-        if self._branching is not None and self._branching.finished:
+        fits = self._flows <= self._mip_limit
+        if fits and self._branching is not None and self._branching.finished:
             return True
-        if self._rounds <= _ROUNDS_BEFORE_MIP:
+        if self._rounds <= _ROUNDS_BEFORE_MIP or self._flows > _MOST_THINNING * self._mip_limit:
             return False
-        is_near = self.bound > upper * (1 - _NEARLY_PROVED)
-        if self._flows <= _TINY_MIP or not (is_near or self._is_endless):
-            return self._flows <= _TINY_MIP
-        if is_near:
-            return bool(2 * self._usable(upper).sum() <= _MIP_PER_ROUND * self._rounds)
-        return _WORK_PER_FLOW * self._flows <= self._dual.work
+        if self._flows <= _TINY_MIP:
+            return fits
+        if self.bound > upper * (1 - _NEARLY_PROVED):
+            left = 2 * int(self._usable(upper).sum())
+            return left <= min(_MIP_PER_ROUND * self._rounds, self._mip_limit)
+        return fits and self._is_endless and _WORK_PER_FLOW * self._flows <= self._dual.work
 
     def _usable(self, upper: float) -> Bools:
         return usable_links(self._dual.model, self._dual.proof, upper)

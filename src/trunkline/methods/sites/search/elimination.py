@@ -5,7 +5,7 @@ Parts meet only at the root, so a plan can be improved in one alone. Each has it
 
 import numpy as np
 
-from trunkline.base.arrays import Bools
+from trunkline.base.arrays import Bools, Floats
 from trunkline.base.clock import Clock
 from trunkline.methods.sites.bounds.prices import FlowModel
 from trunkline.methods.sites.bounds.proof import Proof
@@ -15,6 +15,7 @@ from trunkline.routing.sites.evaluate import Routing
 from trunkline.routing.sites.instance import Instance
 
 WORTH_A_STAGE = 0.6  # the share of links left at which a fresh start repays its ascent
+_WORTH_PARTS = 0.2  # the share of the links, or of the gap, that solved parts must hold for one
 _WORTH_A_TEST = 0.1  # the share of links that must lie in parts whose gap has halved
 
 
@@ -35,9 +36,7 @@ class Elimination:
 
         The plan's own links stay: they are optimal in each part that has nothing better.
         """
-        instance = self._instance
-        cost = np.bincount(self._part, np.minimum(instance.buy, instance.rent * plan.flow))
-        gap = cost - summed_by_part(instance, self._part, proof.distance)
+        cost, gap = self._cost_and_gap(plan, proof)
         room = np.minimum(gap - self._granularity, cutoff - proof.bound)
         # With a gap above one site's share of the cost, every site could go almost anywhere.
         is_narrow = room < cost / self._sites
@@ -48,3 +47,14 @@ class Elimination:
         cutoffs = np.where(is_due, proof.bound + room, 0.0)[self._site_part]
         self._needless |= reduced_cost_test(self._model, proof, cutoffs, clock) & is_due[self._part]
         return np.where(plan.flow > 0, False, self._needless)
+
+    def repays(self, needless: Bools, plan: Routing, proof: Proof) -> bool:
+        """Whether solved parts, which have these `needless` links, are worth a fresh start."""
+        solved, gap = np.unique(self._part[needless]), self._cost_and_gap(plan, proof)[1]
+        return bool(max(self._share[solved].sum(), gap[solved].sum() / gap.sum()) > _WORTH_PARTS)
+
+    def _cost_and_gap(self, plan: Routing, proof: Proof) -> tuple[Floats, Floats]:
+        instance = self._instance
+        by_link = np.minimum(instance.buy, instance.rent * plan.flow)
+        cost = np.bincount(self._part, by_link).astype(np.float64)
+        return cost, np.maximum(cost - summed_by_part(instance, self._part, proof.distance), 1e-300)

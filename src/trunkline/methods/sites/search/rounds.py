@@ -35,7 +35,6 @@ _LIGHT_POLISH = 8  # the same for a plan that only stands in until that one is m
 _LP_PLAN_TIME = 2.2  # how much longer that one takes
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
 _PARTS_WORK = 1e8  # the least that the lesser parts may take when the steps stall: about a second
-_WORTH_PARTS = 0.01  # the share of links that they must rule out, to repay a fresh start
 _POOL = 8  # donors recombined: more would leave too many links for a short search
 _LARGE = 20_000  # links, from which the LP's shares give better plans sooner than local search
 _ASCENT_GAP = 0.05  # the least that a dual ascent alone proves on a large instance
@@ -93,7 +92,7 @@ class Search(Stages[Instance]):
                 has_tried_parts, budget = True, max(dual.work, _PARTS_WORK)
                 needless, work = within.lesser_parts(primal.routing, budget, self.next_seed())
                 self.work += work
-                if needless.mean() > _WORTH_PARTS:
+                if elimination.repays(needless, primal.routing, dual.proof):
                     return presolve(reduction.without(needless), self.clock)
             if lacks_donors:
                 self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
