@@ -18,7 +18,7 @@ from benchmarks.pairs_cases import PairCase, backbones, random_pairs
 from benchmarks.pairs_mip import pair_mip
 
 _TOLERANCE = 1e-9
-_PEER_SECONDS = 20  # twice our limit
+_PEER_SECONDS = 60
 
 Rows = Iterator[Iterable[str]]
 
