@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
-from typing import Any
 
 from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
@@ -26,7 +25,7 @@ _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than
 _SHORTEST_ROUND = 2.9  # in proofs on all threads: with less, tables leave no time for steps
 _LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
-_ASCENT_GAP = 0.07  # about the most that an ascent leaves: any more of a gap is the plan's
+_WIDEST_ASCENT_GAP = 0.07  # any more of a gap is the plan's
 _RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time than they gain
 
 
@@ -54,7 +53,7 @@ class Dual:
         else:
             prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
             self._moats = prices
-        ascended, self._check_seconds = clock.elapsed, 0.0  # for each arc of the moats
+        ascended = clock.elapsed
         self.proof = self._checked(model, prices)
         self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
         if large:
@@ -97,7 +96,9 @@ class Dual:
             return
         is_last = beside is not None and clock.remaining < _LAST_ROUND * closing
         taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
-        self._truncation = 1 - _TRUNCATED * min(gap, _ASCENT_GAP) * min(steering.steps / taken, 1.0)
+        self._truncation = 1 - _TRUNCATED * min(gap, _WIDEST_ASCENT_GAP) * min(
+            steering.steps / taken, 1.0
+        )
         self.shares = self.lagrangian.shares()
         latest = self._proved(self.model, beside and partial(beside, self.shares))
         self._moats = latest.prices
@@ -135,16 +136,17 @@ class Dual:
             raised, arcs = dual_ascent(model, prices, clock, self._growth)
             return self._checked(model, raised), arcs
 
-        tasks: list[Callable[[], Any]] = [ascend_and_check]
-        if beside:  # on another thread it must make way for the check
-            tasks.append(partial(beside, clock if self._workers.threads > 1 else self._clock))
-        proved: tuple[Proof, int] = self._workers.run(tasks)[0]
-        proof, arcs = proved
+        if beside is None:
+            proof, arcs = ascend_and_check()
+        else:  # on another thread it must make way for the check
+            until = clock if self._workers.threads > 1 else self._clock
+            (proof, arcs), _ = self._workers.both(ascend_and_check, partial(beside, until))
         self.work += _ARC_WORK * (arcs + 3 * int(proof.prices.size.sum()))
         self._proof_seconds = self._clock.elapsed - began
         return proof
 
     def _checked(self, model: FlowModel, prices: Duals) -> Proof:
+        """Also notes the seconds that this took for each arc of the moats."""
         began = self._clock.elapsed
         proof = certify(model, prices, self._clock, self._workers)
         self._check_seconds = (self._clock.elapsed - began) / (1 + int(prices.size.sum()))

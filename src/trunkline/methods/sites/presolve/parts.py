@@ -24,10 +24,13 @@ def parts_of(instance: Instance) -> Ints:
     return (np.cumsum(np.bincount(leader) > 0, dtype=np.int32) - 1)[leader]
 
 
+def site_parts(instance: Instance, part: Ints) -> Ints:
+    """For each site, its part."""
+    return part[instance.graph.link[instance.graph.first[site_nodes(instance)]]]
+
+
 def summed_by_part(instance: Instance, part: Ints, by_site: Floats) -> Floats:
-    graph = instance.graph
-    site_part = part[graph.link[graph.first[site_nodes(instance)]]]
-    return np.bincount(site_part, by_site, part.max() + 1).astype(np.float64)
+    return np.bincount(site_parts(instance, part), by_site, part.max() + 1).astype(np.float64)
 
 
 def each_part(instance: Instance, part: Ints, most_links: int) -> Iterator[Part]:

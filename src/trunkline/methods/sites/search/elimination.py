@@ -10,7 +10,7 @@ from trunkline.base.clock import Clock
 from trunkline.methods.sites.bounds.prices import FlowModel
 from trunkline.methods.sites.bounds.proof import Proof
 from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
-from trunkline.methods.sites.presolve.parts import parts_of, summed_by_part
+from trunkline.methods.sites.presolve.parts import parts_of, site_parts, summed_by_part
 from trunkline.routing.sites.evaluate import Routing
 from trunkline.routing.sites.instance import Instance
 
@@ -25,7 +25,7 @@ class Elimination:
     def __init__(self, instance: Instance, model: FlowModel, granularity: float) -> None:
         self._instance, self._model, self._granularity = instance, model, granularity
         self._part = parts_of(instance)
-        self._site_part = self._part[instance.graph.link[instance.graph.first[model.node]]]
+        self._site_part = site_parts(instance, self._part)
         self._share = np.bincount(self._part) / len(self._part)
         self._sites = np.maximum(np.bincount(self._site_part, minlength=len(self._share)), 1)
         self._tried_gap = np.full(len(self._share), np.inf)
