@@ -58,6 +58,7 @@ class Clock:
     def __init__(self, time_limit: float | None = None) -> None:
         self._start = _now()
         self._parent: Clock | None = None
+        self._outlasts_parent = False
         self.limit = math.inf if time_limit is None else time_limit
         self.interrupted = False
 
@@ -67,9 +68,14 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        if self.interrupted or (self._parent is not None and self._parent.expired):
+        if self._is_cut_short():
             return 0.0
         return max(0.0, self.limit - self.elapsed)
+
+    def _is_cut_short(self) -> bool:
+        if self.interrupted or self._parent is None:
+            return self.interrupted
+        return self._parent._is_cut_short() if self._outlasts_parent else self._parent.expired
 
     @property
     def expired(self) -> bool:
@@ -87,3 +93,9 @@ class Clock:
         sooner = Clock(None if math.isinf(self.limit) else self.remaining - seconds)
         sooner._parent = self
         return sooner
+
+    def overrun_by(self, seconds: float) -> "Clock":
+        """A clock that runs `seconds` past this one's limit, but not past an interruption."""
+        later = Clock(self.limit - self.elapsed + seconds)
+        later._parent, later._outlasts_parent = self, True
+        return later

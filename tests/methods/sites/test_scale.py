@@ -9,8 +9,9 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.workers import Workers
 from trunkline.methods.settings import Settings
+from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
-from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves, large_ascent
+from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves
 from trunkline.methods.sites.bounds.prices import arc_loads, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.search import best_plan as search, rounds
@@ -53,10 +54,13 @@ def test_steps_start_without_vast_moats_only_if_those_add_little(sites_are_far):
     [(_, instance, _)] = presolved([("streets", streets, 0.0)])
     model = flow_model(instance)
     whole, _ = dual_ascent(model, new_prices(model), Clock(), 2.0)
-    prices, start, _ = large_ascent(model, Clock(), 2.0, Workers())
-    assert prices.radius.sum() > 0.99 * whole.radius.sum()
-    proved = certify(model, start, Clock(), Workers()).bound
-    assert proved > 0.97 * whole.radius.sum() and (start is prices) == sites_are_far
+    dual = Dual(instance, Clock(), Workers(), large=True)
+    local = dual.proof
+    dual.grow_vast_moats(steps_follow=True)
+    assert dual.proof.bound > 0.97 * whole.radius.sum()
+    assert (dual.proof is not local) == sites_are_far
+    dual.grow_vast_moats(steps_follow=False)
+    assert dual.proof.bound > 0.99 * whole.radius.sum()
 
 
 def test_the_schedule_for_large_networks_finds_the_optimum(monkeypatch):

@@ -9,30 +9,35 @@ from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
-from trunkline.methods.sites.bounds.large_ascent import large_ascent
-from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
+from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves, vast_size
+from trunkline.methods.sites.bounds.lp.lagrangian import FROM_AFAR, STEADY, Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
-from trunkline.methods.sites.bounds.prices import Duals, FlowModel, flow_model, new_prices
+from trunkline.methods.sites.bounds.prices import (
+    Duals,
+    FlowModel,
+    arcs_in,
+    copied,
+    flow_model,
+    new_prices,
+)
 from trunkline.methods.sites.bounds.proof import Proof, certify
 from trunkline.methods.sites.bounds.steering import Steering
+from trunkline.methods.sites.bounds.timing import Timing
 from trunkline.routing.sites.instance import Instance, common_ratio
 
 _ARC_WORK = 6  # an arc in a search, in table rows
-_PROOF_MARGIN = 1.15  # on the time that the last proof took: one that is cut short proves little
-_CHECK_MARGIN = 1.4  # the same for its check, which a task beside it can keep from a thread
-_LATER_PROOF = 4.6  # times the first check: steps widen the moats, which are searched thrice
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
-_SHORTEST_ROUND = 2.9  # in proofs on all threads: with less, tables leave no time for steps
-_LAST_ROUND = 6  # with time for so few proofs, a second round would cost more than it adds
+_LITTLE = 0.025  # of the bound: where demand is spread evenly, vast moats add less
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
 _WIDEST_ASCENT_GAP = 0.07  # any more of a gap is the plan's
-_RIM_ARCS = 400_000  # in all rims together: beyond this, they cost more time than they gain
+_RIM_ARCS = 400_000  # in all rims together: more cost more time than they gain in a short round
+_LONG_RIM_ARCS = 15_000_000  # the same for the only round of a long run, where memory limits them
 
 
 class Dual:
     """Begins with a dual ascent. `work` counts table rows visited, or their equal.
 
-    A `large` instance has its ascent on two threads, and its first steps leave out vast moats.
+    A `large` instance has its ascent on two threads, and gets its vast moats only on request.
     """
 
     def __init__(
@@ -43,27 +48,41 @@ class Dual:
         self.lagrangian: Lagrangian | None = None
         self.shares: Floats | None = None
         self._steering, self._truncation = Steering(common_ratio(instance) is None), 1.0
+        self._timing, self._is_large = Timing(clock, workers.threads), large
         links, model, began = len(instance.tail), self.model, clock.elapsed
         # A later ascent only fills what the steps left. The first decides where they start.
         self._growth = moat_growth(links, is_hurried=True)
         growth = moat_growth(links, clock.remaining < _HURRIED * links)
         ascent_clock = clock.leaving(0.2 * clock.remaining)
         if large:
-            prices, self._moats, arcs = large_ascent(model, ascent_clock, growth, workers)
+            prices, arcs = ascent_by_halves(model, ascent_clock, growth, vast_size(model), workers)
         else:
             prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
-            self._moats = prices
-        ascended = clock.elapsed
-        self.proof = self._checked(model, prices)
-        self.work, self._proof_seconds = float(_ARC_WORK * arcs), clock.elapsed - began
-        if large:
-            checking = (clock.elapsed - ascended) * min(workers.threads, 2)
-            self._proof_seconds = _LATER_PROOF * checking
+        self._start_from(prices)
+        self.work = float(_ARC_WORK * arcs)
+        if not large:
+            self._timing.proof_seconds = clock.elapsed - began
+
+    def _start_from(self, prices: Duals) -> None:
+        self._moats, self.proof = prices, self._checked(self.model, prices)
+        self._timing.expect_steps_from(arcs_in(prices))
+
+    def grow_vast_moats(self, steps_follow: bool) -> None:
+        """A vast moat takes a table row of its own at each node, and steps are slow to improve it.
+
+        So they start without such moats, if those add little. The ascent after them grows these.
+        """
+        local, clock = self.proof, self._timing.for_ascent(arcs_in(self._moats))
+        sizes = vast_size(self.model), math.inf
+        prices, arcs = dual_ascent(self.model, copied(local.prices), clock, 2 * self._growth, sizes)
+        self.work += _ARC_WORK * arcs
+        if prices.radius.sum() * (1 - _LITTLE * steps_follow) > local.prices.radius.sum():
+            self._start_from(copied(prices))  # the room that the ascent used is as large again
+            self.proof = max(local, self.proof, key=attrgetter("bound"))
 
     def has_time(self) -> bool:
         """For some steps and their proof."""
-        seconds = _SHORTEST_ROUND * self._proof_seconds / min(self._workers.threads, 2)
-        return self._clock.remaining > seconds
+        return self._timing.allows_steps()
 
     @property
     def stalled(self) -> bool:
@@ -72,7 +91,7 @@ class Dual:
     @property
     def round_work(self) -> float:
         """About the work of the next round."""
-        size = self.lagrangian.size if self.lagrangian else self.proof.prices.size.sum() / 4
+        size = self.lagrangian.size if self.lagrangian else arcs_in(self.proof.prices) / 4
         return float(size) * self._steering.steps
 
     def improve(
@@ -85,8 +104,7 @@ class Dual:
 
         `beside` gets the shares and a clock, and runs while the steps are made a proof.
         """
-        closing, steering = self._closing_seconds(seconds_beside), self._steering
-        clock = self._clock.leaving(closing)
+        clock, steering = self._timing.for_steps(seconds_beside), self._steering
         gap = 1 - self.proof.bound / upper
         if self.shares is None:
             steering.begin(gap)
@@ -94,43 +112,51 @@ class Dual:
             self.build_tables(clock)
         if self.lagrangian is None or clock.expired:
             return
-        is_last = beside is not None and clock.remaining < _LAST_ROUND * closing
-        taken = self._take_steps(self.model, math.inf if is_last else steering.steps, closing)
-        self._truncation = 1 - _TRUNCATED * min(gap, _WIDEST_ASCENT_GAP) * min(
-            steering.steps / taken, 1.0
+        is_last = beside is not None and self._timing.is_last_round(seconds_beside)
+        taken = self._take_steps(
+            self.model, math.inf if is_last else steering.steps, seconds_beside
         )
-        self.shares = self.lagrangian.shares()
-        latest = self._proved(self.model, beside and partial(beside, self.shares))
+        noise = _TRUNCATED * min(gap, _WIDEST_ASCENT_GAP) * min(steering.steps / taken, 1.0)
+        self._truncation, self.shares = 1 - noise, self.lagrangian.shares()
+        estimate = self.lagrangian.estimate()
+        latest = self._proved(self.model, beside and partial(beside, self.shares), is_last)
         self._moats = latest.prices
         gain = max(latest.bound - self.proof.bound, 0.0)
         self.proof = max(self.proof, latest, key=attrgetter("bound"))
-        overshoot = self.lagrangian.estimate() - latest.bound
+        overshoot = estimate - latest.bound
         steering.observe(gain / upper, 1 - self.proof.bound / upper, overshoot / upper)
 
     def bound_under(self, model: FlowModel, steps: int) -> Proof:
         """Take steps under this model's buy prices, and make the result a proof."""
-        self._take_steps(model, steps, self._closing_seconds(0.0))
+        self._take_steps(model, steps, 0.0)
         return self._proved(model)
 
-    def _closing_seconds(self, seconds_beside: float) -> float:
-        """What the steps must leave for their proof, and for the task beside it."""
-        threads = min(self._workers.threads, 2) if seconds_beside else 1
-        return _PROOF_MARGIN * (self._proof_seconds + seconds_beside) / threads
-
-    def _take_steps(self, model: FlowModel, steps: float, closing_seconds: float) -> int:
-        lagrangian, steering = self.lagrangian, self._steering
+    def _take_steps(self, model: FlowModel, steps: float, seconds_beside: float) -> int:
+        lagrangian, weight = self.lagrangian, self._steering.primal_weight
         assert lagrangian is not None
         lagrangian.set_model(model)
-        advance = lagrangian.advance_and_restart if steering.restarts else lagrangian.advance
-        taken = advance(steps, steering.primal_weight, self._clock.leaving(closing_seconds))
+        clock = self._timing.for_steps(seconds_beside)
+        if self._steering.restarts:
+            taken = lagrangian.advance_and_restart(steps, weight, clock)
+        else:
+            is_far = self._is_large and self.shares is None
+            taken = lagrangian.advance(steps, weight, clock, FROM_AFAR if is_far else STEADY)
         self.work += taken * lagrangian.size
         return taken
 
-    def _proved(self, model: FlowModel, beside: Callable[[Clock], object] | None = None) -> Proof:
+    def _proved(
+        self,
+        model: FlowModel,
+        beside: Callable[[Clock], object] | None = None,
+        is_last: bool = False,
+    ) -> Proof:
         assert self.lagrangian is not None
         began = self._clock.elapsed
+        if is_last:  # the prices and the plan need its memory
+            self.lagrangian.retire()
         prices = self.lagrangian.prices(self._truncation, self._clock)
-        clock = self._clock.leaving(_CHECK_MARGIN * self._check_seconds * int(prices.size.sum()))
+        self.lagrangian = None if is_last else self.lagrangian
+        clock = self._timing.for_ascent(arcs_in(prices))
 
         def ascend_and_check() -> tuple[Proof, int]:
             raised, arcs = dual_ascent(model, prices, clock, self._growth)
@@ -141,25 +167,25 @@ class Dual:
         else:  # on another thread it must make way for the check
             until = clock if self._workers.threads > 1 else self._clock
             (proof, arcs), _ = self._workers.both(ascend_and_check, partial(beside, until))
-        self.work += _ARC_WORK * (arcs + 3 * int(proof.prices.size.sum()))
-        self._proof_seconds = self._clock.elapsed - began
+        self.work += _ARC_WORK * (arcs + 3 * arcs_in(proof.prices))
+        self._timing.proof_seconds = self._clock.elapsed - began
         return proof
 
     def _checked(self, model: FlowModel, prices: Duals) -> Proof:
-        """Also notes the seconds that this took for each arc of the moats."""
-        began = self._clock.elapsed
-        proof = certify(model, prices, self._clock, self._workers)
-        self._check_seconds = (self._clock.elapsed - began) / (1 + int(prices.size.sum()))
+        clock = self._timing.for_check(arcs_in(prices))
+        proof = certify(model, prices, clock, self._workers)
+        self._timing.note_check(clock.elapsed, arcs_in(prices))
         return proof
 
     def build_tables(self, clock: Clock | None = None) -> None:
         """For the next round, if it needs new ones."""
         clock, margin, self._steering.margin = clock or self._clock, self._steering.margin, None
+        older, model, prices = self.lagrangian, self.model, self._moats
         if margin is None:
             return
-        older, model, prices = self.lagrangian, self.model, self._moats
         groups = older.index.groups if older else form_groups(model, prices)
-        margin = min(margin, _RIM_ARCS / (1 + int(prices.size.sum())))
+        is_long = self._is_large and older is None and self._timing.allows_one_long_round()
+        margin = min(margin, (_LONG_RIM_ARCS if is_long else _RIM_ARCS) / (1 + arcs_in(prices)))
         regions = cover_moats(model, groups, prices, margin, clock)
         if regions is not None:
             self.lagrangian = Lagrangian(

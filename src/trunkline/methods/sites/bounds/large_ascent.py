@@ -1,4 +1,4 @@
-"""The first dual ascent on a large network: by halves on two threads, and vast moats last."""
+"""The first dual ascent on a large network: by halves on two threads, without vast moats."""
 
 from functools import partial
 
@@ -9,35 +9,15 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.orders import breadth_first
 from trunkline.base.workers import Workers
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
-from trunkline.methods.sites.bounds.prices import (
-    Duals,
-    FlowModel,
-    copied,
-    joined,
-    new_prices,
-    sharing,
-)
+from trunkline.methods.sites.bounds.prices import Duals, FlowModel, joined, new_prices, sharing
 
 # A vast moat has the area of so many sites, and of so many times the number that share an arc.
 _VAST_SITES, _VAST_SHARINGS = 150, 12
-_LITTLE = 0.025  # of the bound: where demand is spread evenly, vast moats add less
 
 
-def large_ascent(
-    model: FlowModel, clock: Clock, growth: float, workers: Workers
-) -> tuple[Duals, Duals, int]:
-    """Return the highest prices, those from which steps should start, and the arcs scanned.
-
-    A vast moat takes a table row of its own at each node, and steps are slow to improve it. So
-    they start without such moats, if those add little. The ascent after them grows these again.
-    """
-    vast = (_VAST_SITES + _VAST_SHARINGS * sharing(model)) * len(model.buy) / len(model.node)
-    prices, arcs = ascent_by_halves(model, clock, growth, vast, workers)
-    local = copied(prices)
-    prices, more_arcs = dual_ascent(model, prices, clock, 2 * growth, (vast, np.inf))
-    adds_little = local.radius.sum() > (1 - _LITTLE) * prices.radius.sum()
-    prices = copied(prices)  # the room that the ascent used is as large again
-    return prices, local if adds_little else prices, arcs + more_arcs
+def vast_size(model: FlowModel) -> float:
+    """The arcs of a moat from which it is vast."""
+    return (_VAST_SITES + _VAST_SHARINGS * sharing(model)) * len(model.buy) / len(model.node)
 
 
 def ascent_by_halves(

@@ -60,6 +60,11 @@ def new_prices(model: FlowModel) -> Duals:
     return Duals(start, count, radius, size, model.node.copy(), *no_entries)
 
 
+def arcs_in(prices: Duals) -> int:
+    """Those of all moats together."""
+    return int(prices.size.sum())
+
+
 @inlined
 def entries(prices: Duals, site: int) -> range:
     return range(prices.start[site], prices.start[site] + prices.length[site])

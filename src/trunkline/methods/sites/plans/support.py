@@ -9,7 +9,7 @@ from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 
 _SCALE = 1.5  # on the shares, which are all too small before the steps have settled
-_LIKELY, _POSSIBLE = 0.45, 0.2  # scaled shares at which a trunk begins
+_LIKELY, _POSSIBLE = 0.72, 0.22  # scaled shares at which a trunk begins
 _DISCOUNT = 0.9  # on a link of share 1, so that a trunk follows the LP
 _SUPPORTED = 0.05  # a smaller share is noise
 _WARM, _COOL = 0.1, 0.03  # the heats on the support, and afterwards

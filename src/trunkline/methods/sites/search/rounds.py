@@ -122,7 +122,14 @@ class Search(Stages[Instance]):
         )
         self.work += dual.work + _NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
+        if links > _LARGE:
+            self._end_with_ascent(primal, dual)
         return dual
+
+    def _end_with_ascent(self, primal: Primal, dual: Dual) -> None:
+        if not self.stopped:
+            dual.grow_vast_moats(steps_follow=False)
+            self._merge(primal, [], dual.proof.bound)
 
     def _follow_the_lp(self, primal: Primal) -> Dual:
         """Give all threads to the bound, and make plans only beside what takes one."""
@@ -130,7 +137,13 @@ class Search(Stages[Instance]):
         dual = Dual(primal.instance, clock, self._workers, large=True)
         self._merge(primal, [], dual.proof.bound)
         if self.stopped or not dual.has_time():
+            self._end_with_ascent(primal, dual)
             return dual
+
+        def prepare_steps() -> None:
+            dual.grow_vast_moats(steps_follow=True)
+            if dual.has_time():
+                dual.build_tables()
 
         def time_a_polish() -> float:
             began = clock.elapsed
@@ -141,8 +154,8 @@ class Search(Stages[Instance]):
             start = Primal(primal.instance, primal.routing, until)
             donors.append(from_support(start, shares, _LP_POLISH * links, self.next_seed()))
 
-        plan_seconds = _LP_PLAN_TIME * self._workers.both(dual.build_tables, time_a_polish)[1]
-        self._merge(primal, donors, 0.0)
+        plan_seconds = _LP_PLAN_TIME * self._workers.both(prepare_steps, time_a_polish)[1]
+        self._merge(primal, donors, dual.proof.bound)
         last_gap, gap = math.inf, 1 - dual.proof.bound / primal.routing.cost
         while _WIDE_GAP < gap < _WORTH_A_ROUND * last_gap and not self.stopped:
             donors.clear()

@@ -1,6 +1,8 @@
 """Improves the prices of the dual ascent by Lagrangian steps, towards the optimum of the LP."""
 
+import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +30,15 @@ from trunkline.routing.sites.instance import Instance
 _ROWS_PER_THREAD = 25_000  # with fewer, handing out the work costs more than it saves
 _NODES_PER_THREAD = 10_000  # the same for the nodes of regions
 _RESTART_EVERY = 15  # steps between the iterates that a restart averages: their swing is slow
+
+
+class Course(NamedTuple):
+    rise: float  # the factor by which the primal weight grows over a round
+    averaged: float  # the share of a round, at its end, whose iterates count
+
+
+STEADY = Course(1.0, 0.5)
+FROM_AFAR = Course(4.0, 0.2)  # levels travel first, and then flows bring them within the budgets
 
 
 class Lagrangian:
@@ -90,17 +101,20 @@ class Lagrangian:
         self.model = model
         self.flows.buy.reshape(-1)[self._slot] = model.buy / self.index.unit
 
-    def advance(self, steps: float, primal_weight: float, clock: Clock) -> int:
-        """Take so many steps, or as many as the clock allows, and return their number.
-
-        The later half of them are averaged.
-        """
+    def advance(
+        self, steps: float, primal_weight: float, clock: Clock, course: Course = STEADY
+    ) -> int:
+        """Take so many steps, or as many as the clock allows, and return their number."""
         self._samples, self.levels.mean[:], self._mean_share[:], taken = 0, 0, 0, 0
         while taken < steps and not (self._samples and clock.expired):
             taken += 1
-            is_late = taken > steps / 2 or clock.remaining <= clock.elapsed
+            by_steps, by_time = taken / steps, min(clock.elapsed / max(clock.limit, 1e-9), 1.0)
+            is_late = max(by_steps, by_time) > 1 - course.averaged
+            weight = primal_weight * course.rise ** (
+                (by_time if math.isinf(steps) else by_steps) - 0.5
+            )
             is_last = taken >= steps or clock.expired
-            pace = Pace(primal_weight, is_last or (is_late and taken % AVERAGE_EVERY == 0))
+            pace = Pace(weight, is_last or (is_late and taken % AVERAGE_EVERY == 0))
             self._step(pace)
             if pace.is_sampled:
                 self._mean_share += self.flows.share
@@ -133,6 +147,12 @@ class Lagrangian:
             move(self._shifts[0][0], between, between + 1)
         self._workers.run([partial(move, *shift) for shift in self._shifts])
         move_outsides(self.levels, pace)
+
+    def retire(self) -> None:
+        """Free the tables that only steps need. Prices can still be read."""
+        none = new_table(0)
+        self.flows = self.flows._replace(value=none, rented=none, rent=none)
+        self.levels = self.levels._replace(value=none, surplus=none, ceiling=none)
 
     def shares(self) -> Floats:
         """How much of each arc the LP buys."""
