@@ -1,12 +1,15 @@
 """The lower bound of one presolved instance, improved round by round."""
 
+from functools import partial
+from operator import attrgetter
+
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, Longs
+from trunkline.base.arrays import Bools, Floats, Ints, Longs
 from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import Paths
 from trunkline.base.workers import Workers
-from trunkline.methods.core.bounds.ascent import Ascent, trunk_moats
+from trunkline.methods.core.bounds.ascent import Ascent, Moats, trunk_moats
 from trunkline.methods.core.bounds.commodities import Groups, form_groups, regions_of
 from trunkline.methods.core.bounds.lagrangian import Lagrangian, Usage
 from trunkline.methods.core.bounds.pieces import one_line_below, pieces_of
@@ -24,6 +27,9 @@ _MOST_CELLS = 40_000_000  # rows of all tables together: about 1.2 GiB
 _MANY_LIMITS = 10_000  # pieces with one: from so many, first steps without them repay
 _PLAIN_STEPS = (50, 50, 100, 100, 150, 200)  # in those rounds: until the far-reaching levels stand
 _BRANCHES_WELL = 50_000  # rows in a step: with more, branching is so slow that less counts
+_WORTH_A_REPAIR = 50_000  # rows in a step: with fewer, the levels settle in a moment anyway
+_REPAIR_GAIN, _REPAIR_STEPS = 0.005, 10  # the share of the gap that it must close, and its work
+_FAR_MASS, _FAR_LEVELS = 9.0, 1.25  # factors at the start, where larger sizes send levels far
 _STALLED = 0.05  # the share of the gap that a round must close to count as progress
 
 
@@ -49,6 +55,7 @@ class Dual:
             self._reach = self._sites
         self._last = self._last_at_build = -np.inf
         self._tried_gap, self._proof_seconds, self._has_room = np.inf, 0.0, True
+        self._repairs = True
 
     @property
     def round_work(self) -> float:
@@ -92,6 +99,8 @@ class Dual:
         lagrangian.advance(steps, steps_clock)
         began, is_late = clock.elapsed, steps_clock.expired
         proof = lagrangian.proof(within)
+        if self._repairs and lagrangian.size > _WORTH_A_REPAIR and not self.stalled:
+            proof = self._repaired(proof, within, cutoff)
         self.work, self._proof_seconds = (
             self.work + (steps + 10) * lagrangian.size,
             clock.elapsed - began,
@@ -103,6 +112,14 @@ class Dual:
         around = detour_costs(self.core, arc_costs(self.core, self.pieces, proof.reduced))
         needed = proof.reduced + around[self.pieces.arc] <= cutoff - proof.bound
         return proof, within._replace(allowed=within.allowed & needed)
+
+    def _repaired(self, plain: Proof, within: Restriction, cutoff: float) -> Proof:
+        """The better of two proofs. Repairs end once they close little of the gap."""
+        assert self.lagrangian is not None
+        proof = self.lagrangian.repaired_proof(within, self._clock)
+        self._repairs = proof.bound - plain.bound > _REPAIR_GAIN * (cutoff - plain.bound)
+        self.work += _REPAIR_STEPS * self.lagrangian.size
+        return max(plain, proof, key=attrgetter("bound"))
 
     def eliminate_by_ascent(self, cutoff: float) -> None:
         """Rule out arcs by the ascent's reduced costs, if the gap has shrunk enough since."""
@@ -125,33 +142,45 @@ class Dual:
 
     def _build_tables(self) -> None:
         core, older, clock = self.core, self.lagrangian, self._clock
-        self._reach *= _WIDER if older else 1
-        groups = older.groups if older else form_groups(core, self._ways)
+        if older:
+            self._reach *= _WIDER
+            if newer := self._laid_out(older.groups):
+                inherit(newer, older)
+        else:
+            groups = form_groups(core, self._ways)
+            newer, trunks = self._workers.both(
+                partial(self._laid_out, groups),
+                partial(trunk_moats, core, self.pieces, groups, clock),
+            )
+            if newer:
+                self._start(newer, trunks)
+        if newer:
+            self.lagrangian, self.work = newer, self.work + 100 * len(newer.layout.kind)
+            self._widen, self._last_at_build, self._slow_rounds = False, self._last, -1
+
+    def _laid_out(self, groups: Groups) -> Lagrangian | None:
+        """`None` if the clock expires."""
+        core, is_first = self.core, self.lagrangian is None
         regions = regions_of(core, groups, self._ways, self._length, self._reach)
-        while older is None and self._reach > 0.1 and self._cells(regions, groups) > _MOST_CELLS:
+        while is_first and self._reach > 0.1 and self._cells(regions, groups) > _MOST_CELLS:
             self._reach /= _WIDER
             regions = regions_of(core, groups, self._ways, self._length, self._reach)
-        if clock.expired:
-            return
+        if self._clock.expired:
+            return None
         layout = lay_out(core, groups, regions)
-        if clock.expired:
-            return
-        self.lagrangian = Lagrangian(core, self.pieces, groups, layout, self._workers)
-        if older:
-            inherit(self.lagrangian, older)
-        else:
-            self._start(self.lagrangian)
+        if self._clock.expired:
+            return None
         self._has_room = _WIDER * self._cells(regions, groups) < _MOST_CELLS
-        self.work += 100 * len(layout.kind)
-        self._widen, self._last_at_build, self._slow_rounds = False, self._last, -1
+        return Lagrangian(core, self.pieces, groups, layout, self._workers)
 
-    def _start(self, lp: Lagrangian) -> None:
+    def _start(self, lp: Lagrangian, trunks: list[tuple[Ints, Moats]]) -> None:
         """From the ascents. Where limits make steps slow, the first ones are taken without."""
         core, groups = self.core, lp.groups
-        moats = [(groups.site_place, self.ascent.moats)]
-        moats += trunk_moats(core, self.pieces, groups, self._clock)
+        moats = [(groups.site_place, self.ascent.moats), *trunks]
         if np.count_nonzero(self.pieces.limit) < _MANY_LIMITS:
-            start_levels(lp, moats, self._price)
+            start_levels(lp, moats, self._price, _FAR_LEVELS if trunks else 1.0)
+            if trunks:
+                lp.masses.set(_FAR_MASS * lp.masses.mass)
             return
         plain = Lagrangian(core, one_line_below(self.pieces), groups, lp.layout, self._workers)
         start_levels(plain, moats, self._price)

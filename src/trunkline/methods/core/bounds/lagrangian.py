@@ -15,6 +15,7 @@ from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.masses import Masses
 from trunkline.methods.core.bounds.pieces import Pieces
 from trunkline.methods.core.bounds.proof import Proof, Restriction, certify
+from trunkline.methods.core.bounds.repair import repaired
 from trunkline.methods.core.bounds.steps import (
     FIXED,
     LEAST_TOLL,
@@ -172,6 +173,12 @@ class Lagrangian:
 
     def proof(self, within: Restriction) -> Proof:
         return certify(self.core, self.pieces, self.groups, self.layout, self._mean_level, within)
+
+    def repaired_proof(self, within: Restriction, clock: Clock) -> Proof:
+        """After `proof`. It is the better one while the levels still swing."""
+        level = repaired(self.flows, self.levels, self._mean_level / self.level_unit, clock)
+        level *= self.level_unit
+        return certify(self.core, self.pieces, self.groups, self.layout, level, within)
 
     def usage(self) -> Usage:
         arc, count = self.pieces.arc, len(self.core.open)

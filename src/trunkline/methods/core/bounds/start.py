@@ -2,25 +2,35 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Ints, Longs, indices
-from trunkline.base.kernels.jit import kernel
-from trunkline.base.kernels.lanes import WIDTH
+from trunkline.base.arrays import NONE, Floats, Ints, Longs, indices
+from trunkline.base.kernels.jit import inlined, kernel
+from trunkline.base.kernels.lanes import WIDTH, Table
 from trunkline.methods.core.bounds.ascent import Moats
 from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.lagrangian import Lagrangian
 from trunkline.methods.core.bounds.steps import PRICE, SIGN, TOLL_STEP, TOP, Flows
-from trunkline.methods.core.bounds.tables import position, standing_for
+from trunkline.methods.core.bounds.tables import Layout, position, standing_for
 
 
-def start_levels(lp: Lagrangian, moats: Sequence[tuple[Ints, Moats]], price: float) -> None:
+class _Members(NamedTuple):
+    place: Ints  # as in `Groups`
+    weight: Floats  # by place
+    per_unit: float  # the level in the tables, for each unit of a moat's
+
+
+def start_levels(
+    lp: Lagrangian, moats: Sequence[tuple[Ints, Moats]], price: float, scale: float = 1.0
+) -> None:
     """From moats, with their owners' places. `price` is that of a unit of the allowance."""
     groups, keys, level = lp.groups, lp.layout.node_keys, lp.levels.value
     count = len(groups.place)
+    members = _Members(groups.place, groups.weight.reshape(-1), scale / lp.level_unit)
     for places, each in moats:
-        _add_moats(lp, places, each)
+        _add_moats(members, lp.layout, places, each, level)
     index, group = np.divmod(keys, count)
     for first, end in reversed(list(pairwise([0, *groups.tiers[:-1]]))):
         rows = indices((first <= group) & (group < end))  # members pay their group's level too
@@ -34,20 +44,38 @@ def start_levels(lp: Lagrangian, moats: Sequence[tuple[Ints, Moats]], price: flo
     lp.masses.mark()
 
 
-def _add_moats(lp: Lagrangian, places: Ints, moats: Moats) -> None:
+@kernel
+def _add_moats(groups: _Members, layout: Layout, places: Ints, moats: Moats, level: Table) -> None:
     """Where a moat reaches past its owner's region, the next larger commodity pays that part."""
-    groups, flat, (owner, node, level) = lp.groups, lp.levels.value.reshape(-1), moats
-    place = places[owner]
-    money, node = level * groups.weight.reshape(-1)[place], node.astype(np.int64)
-    while len(owner) > 0:
-        row = position(lp.layout.node_keys, 2 * node * len(groups.place) + place // WIDTH)
-        beyond, inside = np.zeros(len(places)), row != NONE
-        np.maximum.at(beyond, owner[~inside], money[~inside])
-        own = (money - beyond[owner]).clip(0) / groups.weight.reshape(-1)[place] / lp.level_unit
-        np.add.at(flat, (WIDTH * row + place % WIDTH)[inside], own[inside].astype(np.float32))
-        money, place = np.minimum(money, beyond[owner]), groups.place[place // WIDTH]
-        left = (money > 0) & (place != NONE)
-        owner, node, money, place = owner[left], node[left], money[left], place[left]
+    first = 0
+    while first < len(moats.site):
+        end, place = first, places[moats.site[first]]
+        while end < len(moats.site) and moats.site[end] == moats.site[first]:
+            end += 1
+        demand, unpaid = groups.weight[place], np.inf
+        while unpaid > 0 and place != NONE:
+            beyond, share = 0.0, groups.per_unit * demand / groups.weight[place]
+            for k in range(first, end):
+                if _row_at(layout, len(groups.place), moats.node[k], place // WIDTH) == NONE:
+                    beyond = max(beyond, min(moats.level[k], unpaid))
+            for k in range(first, end):
+                own = min(moats.level[k], unpaid) - beyond
+                if own > 0:
+                    row = _row_at(layout, len(groups.place), moats.node[k], place // WIDTH)
+                    level[row, place % WIDTH] += share * own
+            unpaid, place = beyond, groups.place[place // WIDTH]
+        first = end
+
+
+@inlined
+def _row_at(layout: Layout, group_count: int, node: int, group: int) -> int:
+    """The group's own row at a node, or `NONE`."""
+    key, end = 2 * np.int64(node) * group_count + group, layout.node_first[2 * node + 1]
+    low, high = layout.node_first[2 * node], end
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if layout.node_keys[middle] < key else (low, middle)
+    return int(low) if low < end and layout.node_keys[low] == key else NONE
 
 
 def copy_levels(lp: Lagrangian, other: Lagrangian) -> None:
