@@ -30,6 +30,7 @@ _LINK_WORK = 1000  # a link in presolve and in setting up a search
 _ROUND_WORK = 5e5  # what Python adds to a round
 _POLISH = 15  # nodes searched for each link of a new plan: about one pass over all of it
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
+_MANY_NODES, _LONGER = 20_000, 6  # with more nodes plans settle late, and are annealed so much more
 _RECOMBINATION = 8_000  # work for each link that is saved up first: with less it finds nothing
 _POOL = 4  # donors recombined: more would leave too many links for a short search
 _WORTH_A_PRESOLVE, _WORTH_A_STAGE = 0.85, 0.6  # shares of arcs left: a fresh start must repay
@@ -162,8 +163,10 @@ class Search(Stages[Core]):
     ) -> list[Callable[[], CoreRouting]]:
         """The ways to improve the plan while the bound is raised, each with about this `work`."""
         nodes, links, plan = int(work / _NODE_WORK) + 1, len(primal.core.tail), primal.routing
+        longer = _LONGER if len(primal.core.demand) > _MANY_NODES else 1
+        self.work += (longer - 1) * work
         makers: list[Callable[[], CoreRouting]] = [
-            partial(primal.annealed, nodes, self.next_seed())
+            partial(primal.annealed, longer * nodes, self.next_seed())
         ]
         if primal.has_choices:
             makers.append(partial(primal.regrown, max(nodes, 2 * links), self.next_seed()))
