@@ -1,13 +1,9 @@
-"""What the caller asks of a search, and the constants that both searches use."""
+"""What the caller asks of a search."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from trunkline.base.arrays import Bools
-
-OVER_RELAXATION = 1.85  # times a primal-dual step: faster the nearer it is to 2, where it diverges
-FLOOR = 1e-15  # keeps values that decay from becoming subnormal, which is slow
-AVERAGE_EVERY = 5  # steps between the iterates that are averaged: neighbours are nearly equal
 
 
 @dataclass(frozen=True)

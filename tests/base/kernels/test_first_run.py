@@ -84,15 +84,6 @@ def started(monkeypatch):
     return processes
 
 
-@pytest.fixture
-def now(monkeypatch):
-    """A time that passes only when a test says so."""
-    now = SimpleNamespace(seconds=0.0, perf_counter=lambda: now.seconds)
-    monkeypatch.setattr(clock, "time", now)
-    monkeypatch.setattr(clock, "_pauses", clock._Pauses())
-    return now
-
-
 def claim(kernel):
     return claiming(cache.writable_folder(), kernel.compile.cache.file_name(SIGNATURE))
 

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from designs import best_objective, kinds, link_cost, problem_of, random_design
+from trunkline import Problem
 from trunkline.api.problem import data_of
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
+from trunkline.generate import street_town
 from trunkline.methods.core.bounds import dual, pieces
 from trunkline.methods.core.bounds.proof import certify
+from trunkline.methods.core.bounds.start import start_levels
 from trunkline.methods.core.plans import enumeration
 from trunkline.methods.core.plans.primal import Primal
 from trunkline.methods.core.presolve.rules import presolve
@@ -59,11 +62,54 @@ def test_no_levels_prove_more_than_the_optimum(prices, choices, monkeypatch):
     # The LP may cover with a fraction of a site, which in so small a case is most of the cost.
     assert bounds.bound >= (0 if "coverage" in choices else 0.7) * optimum
     lp = bounds.lagrangian
+    assert lp.repaired_proof(bounds.within, clock).bound <= optimum * (1 + 1e-9) + 1e-9
     for noise in 1e-4, 1e-2, 1, np.nan:
         level = lp.levels.value.astype(float) * lp.level_unit
         level *= 1 + noise * random.normal(size=level.shape)
         proof = certify(core, bounds.pieces, lp.groups, lp.layout, level, bounds.within)
         assert proof.bound <= optimum * (1 + 1e-9) + 1e-9
+
+
+def town_bounds(reach, monkeypatch):
+    """On streets with a lease and two sizes, before any step."""
+    monkeypatch.setattr(dual, "FIRST_REACH", reach)
+    town, clock = street_town(2500, 200, seed=3), Clock()
+    sizes = [("lease", None, 0, 1), ("duct", None, 3, 0.3), ("trunk", None, 12, 0.03)]
+    problem = data_of(
+        Problem.from_arrays(
+            town.tail, town.head, town.length, source=town.source, sites=town.sites, catalogue=sizes
+        )
+    )
+    whole = Reduction.identity(translate(problem.network, problem.demand).posed.core)
+    core = presolve(whole, clock).instance
+    primal = Primal(core, False, clock)
+    primal.absorb([primal.annealed(100 * len(core.tail), 0)], 0)
+    bounds = dual.Dual(core, *primal.ways_of_all(), 0.0, clock, Workers())
+    bounds._build_tables()
+    return bounds, primal.routing.cost
+
+
+def test_a_repair_wins_back_what_levels_lose_by_overshooting(monkeypatch):
+    bounds, cost = town_bounds(4.0, monkeypatch)
+    for _ in range(9):
+        bounds.improve(cost, np.inf)
+    lp, settled = bounds.lagrangian, bounds.bound
+    assert 0.97 * cost < settled <= cost
+    lp._mean_level *= 1.03
+    assert lp.proof(bounds.within).bound < 0.95 * settled
+    assert 0.99 * settled < lp.repaired_proof(bounds.within, Clock()).bound <= cost
+
+
+@pytest.mark.parametrize("reach", [0.5, 4.0])
+def test_sites_start_at_levels_that_pay_what_their_moats_do(reach, monkeypatch):
+    bounds, _ = town_bounds(reach, monkeypatch)
+    lp, ascent = bounds.lagrangian, bounds.ascent
+    lp.levels.value[:] = 0
+    start_levels(lp, [(lp.groups.site_place, ascent.moats)], 0.0)
+    level = lp.levels.value.reshape(-1)[lp.layout.supply] * lp.level_unit
+    paid, proved = bounds.core.demand[lp.groups.sites] @ level, ascent.proof.distance.sum()
+    # What a site hands to its group, the members outside its moat do not pay.
+    assert (0.99 if reach > 1 else 0.8) * proved < paid <= proved * (1 + 1e-5)
 
 
 @pytest.mark.parametrize("seed", range(4))

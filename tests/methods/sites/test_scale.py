@@ -9,9 +9,11 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.workers import Workers
 from trunkline.methods.settings import Settings
+from trunkline.methods.sites.bounds import dual as bounds, proof
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.dual_ascent import dual_ascent
 from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves
+from trunkline.methods.sites.bounds.lp.lagrangian import Lagrangian
 from trunkline.methods.sites.bounds.prices import arc_loads, flow_model, new_prices
 from trunkline.methods.sites.bounds.proof import certify
 from trunkline.methods.sites.search import best_plan as search, rounds
@@ -86,6 +88,33 @@ def test_that_schedule_gives_one_plan_on_any_threads(monkeypatch):
     )
     assert np.array_equal(one.routing.flow, three.routing.flow)
     assert 0.975 * one.routing.cost <= one.bound == three.bound < one.routing.cost
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_a_late_check_of_the_last_round_is_finished_unless_interrupted(
+    is_interrupted, now, monkeypatch
+):
+    def lasting(seconds, function):
+        def slow(*arguments):
+            now.seconds += seconds() if callable(seconds) else seconds
+            return function(*arguments)
+
+        return slow
+
+    def the_rest():
+        seconds, clock.interrupted = clock.remaining, is_interrupted
+        return seconds
+
+    [(_, instance, _)] = presolved([("town", town(20_000, 2000, ratio=20), 0.0)])
+    clock = Clock(10)
+    monkeypatch.setattr(proof, "arc_loads", lasting(0.3, arc_loads))
+    monkeypatch.setattr(Lagrangian, "_step", lasting(0.04, Lagrangian._step))
+    dual = Dual(instance, clock, Workers(), large=True)
+    ascended = dual.proof.bound
+    monkeypatch.setattr(bounds, "dual_ascent", lasting(the_rest, dual_ascent))
+    dual.improve(1.08 * ascended, beside=lambda shares, until: None)
+    assert clock.elapsed == pytest.approx(10.3) and dual.lagrangian is None
+    assert dual.proof.bound == ascended if is_interrupted else dual.proof.bound > 1.01 * ascended
 
 
 def test_with_no_time_to_presolve_there_is_a_plan_and_a_true_bound(monkeypatch):

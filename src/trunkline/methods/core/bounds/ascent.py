@@ -16,7 +16,7 @@ from trunkline.base.kernels.jit import kernel
 from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.pieces import Pieces, one_line_below
-from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
+from trunkline.methods.sites.bounds.dual_ascent import ARC_WORK, dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.moat import Moat, clear, new_moat, regrow
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel, new_prices
 from trunkline.methods.sites.bounds.proof import certify
@@ -24,7 +24,6 @@ from trunkline.methods.sites.bounds.reduced_cost import reduced_cost_test
 from trunkline.routing.core.instance import Core
 
 _MOST_SHARING = 64  # sites that pay for a larger size together: beyond, their groups stand in
-_ARC_WORK = 6  # an arc in a search, in table rows
 
 
 class Moats(NamedTuple):
@@ -50,7 +49,7 @@ class Ascent:
         self.model = _flow_model(core, rent, buy, sites, core.demand[sites])
         self._offset = core.demand @ pieces.potential - price * pieces.limit[is_quota].sum()
         prices, arcs = _ascended(self.model, clock)
-        self.proof, self.work = certify(self.model, prices, clock, Workers()), _ARC_WORK * arcs
+        self.proof, self.work = certify(self.model, prices, clock, Workers()), ARC_WORK * arcs
         self.bound = self.proof.bound + float(self._offset)
 
     @cached_property

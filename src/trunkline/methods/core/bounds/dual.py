@@ -99,7 +99,8 @@ class Dual:
         lagrangian.advance(steps, steps_clock)
         began, is_late = clock.elapsed, steps_clock.expired
         proof = lagrangian.proof(within)
-        if self._repairs and lagrangian.size > _WORTH_A_REPAIR and not self.stalled:
+        is_swinging = self._repairs and lagrangian.size > _WORTH_A_REPAIR and not self.stalled
+        if is_swinging and not clock.expired:
             proof = self._repaired(proof, within, cutoff)
         self.work, self._proof_seconds = (
             self.work + (steps + 10) * lagrangian.size,

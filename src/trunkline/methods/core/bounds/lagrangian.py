@@ -33,7 +33,7 @@ from trunkline.methods.core.bounds.steps import (
     move_levels,
 )
 from trunkline.methods.core.bounds.tables import Layout
-from trunkline.methods.settings import AVERAGE_EVERY
+from trunkline.methods.primal_dual_steps import AVERAGE_EVERY
 from trunkline.routing.core.instance import Core
 
 _ROWS_PER_THREAD = 30_000  # with fewer, handing out the work costs more than it saves

@@ -28,7 +28,7 @@ from trunkline.base.kernels.lanes import (
     store,
     total,
 )
-from trunkline.methods.settings import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION
 
 SIGN, FIXED, RATE, LIMIT, MASS, SHARE, PRICE, TOP, LOAD = range(9)
 TOLL, TOLL_AHEAD, TOLL_STEP, LEAST_TOLL = range(4)

@@ -16,7 +16,7 @@ import numpy as np
 from trunkline.base.arrays import Ints, Rows
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.lanes import Lanes, Table, larger, load, smaller, spread, store
-from trunkline.methods.settings import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION
 
 
 class Point(NamedTuple):

@@ -8,7 +8,7 @@ from operator import attrgetter
 from trunkline.base.arrays import Floats
 from trunkline.base.clock import Clock
 from trunkline.base.workers import Workers
-from trunkline.methods.sites.bounds.dual_ascent import dual_ascent, moat_growth
+from trunkline.methods.sites.bounds.dual_ascent import ARC_WORK, dual_ascent, moat_growth
 from trunkline.methods.sites.bounds.large_ascent import ascent_by_halves, vast_size
 from trunkline.methods.sites.bounds.lp.lagrangian import FROM_AFAR, STEADY, Lagrangian
 from trunkline.methods.sites.bounds.lp.regions import cover_moats, form_groups
@@ -25,7 +25,6 @@ from trunkline.methods.sites.bounds.steering import Steering
 from trunkline.methods.sites.bounds.timing import Timing
 from trunkline.routing.sites.instance import Instance, common_ratio
 
-_ARC_WORK = 6  # an arc in a search, in table rows
 _HURRIED = 5e-5  # seconds for each link: with fewer, steps use them better than a finer ascent
 _LITTLE = 0.025  # of the bound: where demand is spread evenly, vast moats add less
 _TRUNCATED = 0.1  # times the gap: the share of each moat that is taken for noise
@@ -59,7 +58,7 @@ class Dual:
         else:
             prices, arcs = dual_ascent(model, new_prices(model), ascent_clock, growth)
         self._start_from(prices)
-        self.work = float(_ARC_WORK * arcs)
+        self.work = float(ARC_WORK * arcs)
         if not large:
             self._timing.proof_seconds = clock.elapsed - began
 
@@ -75,7 +74,7 @@ class Dual:
         local, clock = self.proof, self._timing.for_ascent(arcs_in(self._moats))
         sizes = vast_size(self.model), math.inf
         prices, arcs = dual_ascent(self.model, copied(local.prices), clock, 2 * self._growth, sizes)
-        self.work += _ARC_WORK * arcs
+        self.work += ARC_WORK * arcs
         if prices.radius.sum() * (1 - _LITTLE * steps_follow) > local.prices.radius.sum():
             self._start_from(copied(prices))  # the room that the ascent used is as large again
             self.proof = max(local, self.proof, key=attrgetter("bound"))
@@ -167,7 +166,7 @@ class Dual:
         else:  # on another thread it must make way for the check
             until = clock if self._workers.threads > 1 else self._clock
             (proof, arcs), _ = self._workers.both(ascend_and_check, partial(beside, until))
-        self.work += _ARC_WORK * (arcs + 3 * arcs_in(proof.prices))
+        self.work += ARC_WORK * (arcs + 3 * arcs_in(proof.prices))
         self._timing.proof_seconds = self._clock.elapsed - began
         return proof
 

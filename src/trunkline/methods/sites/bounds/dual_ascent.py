@@ -16,6 +16,7 @@ from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.methods.sites.bounds.moat import ROUNDING, Moat, clear, grow, new_moat, set_prices
 from trunkline.methods.sites.bounds.prices import Duals, FlowModel, arc_loads, entries, with_room
 
+ARC_WORK = 6  # an arc in a search, in table rows
 _NEIGHBOURS = 1024  # so many sites take their turns together, while their area is in the cache
 
 

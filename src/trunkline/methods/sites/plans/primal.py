@@ -12,6 +12,8 @@ from trunkline.methods.steiner.primal_dual import steiner_tree
 from trunkline.routing.sites.evaluate import Routing, evaluate
 from trunkline.routing.sites.instance import Instance, root_nodes
 
+POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
+NODE_WORK = 16  # a node in that search, in table rows
 _HEATS = (0.03, 0.06, 0.12, 0.25)  # as shares of a cut's cost: no one heat suits all plans
 _HOPELESS = 1.05  # a plan so many times as dear as another has next to nothing to give it
 

@@ -11,7 +11,7 @@ from trunkline.base.arrays import Bools, indices
 from trunkline.base.clock import Clock
 from trunkline.methods.incumbent import Incumbent
 from trunkline.methods.sites.bounds.cuts.relaxation import Relaxation
-from trunkline.methods.sites.plans.primal import Primal
+from trunkline.methods.sites.plans.primal import POLISH, Primal
 from trunkline.methods.sites.presolve.terminals import terminals_of
 from trunkline.methods.steiner.primal_dual import steiner_tree
 from trunkline.routing.sites.evaluate import Routing, evaluate
@@ -22,7 +22,6 @@ _BRANCH_WORK = 3e7  # table rows, about a second, after which reductions may gai
 _BRANCH_SHARE = 0.5  # of the root's work, on top of that: a fresh start would repeat the root
 _WIDE_GAP = 0.01  # of the cost: with more, local search does more for the gap than a slow LP
 _FIRST_CHECK, _LINK_CHECK = 1e7, 1e4  # table rows, in all and for each link: before, it only starts
-_POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _WHOLE = 1e-4  # a share this near to 0 or 1 is not worth a branch
 
 
@@ -56,7 +55,7 @@ class BranchAndCut:
             yield lp.work - done
             done = lp.work
         if not incumbent.optimal:
-            self._absorb(self._primal.from_shares(lp.shares, _POLISH * links, seed))
+            self._absorb(self._primal.from_shares(lp.shares, POLISH * links, seed))
         if not (rising or incumbent.optimal):
             for _ in self._branch((1 + _BRANCH_SHARE) * lp.work + _BRANCH_WORK):
                 yield lp.work - done

@@ -17,7 +17,7 @@ from trunkline.methods.paper.simple_cfl import sample
 from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.schedule import LARGEST_MIP, TIMELY_MIP, Bounds
-from trunkline.methods.sites.plans.primal import Primal
+from trunkline.methods.sites.plans.primal import NODE_WORK, POLISH, Primal
 from trunkline.methods.sites.plans.support import from_support
 from trunkline.methods.sites.presolve.rules import presolve
 from trunkline.methods.sites.search.elimination import WORTH_A_STAGE, Elimination
@@ -27,9 +27,7 @@ from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
 _FIRST_Q = 2.0  # local search prunes a trunk that is too large faster than it grows a small one
-_NODE_WORK = 16  # a node in the local search, in table rows
 _ROUND_WORK = 5e5  # what Python adds to a round
-_POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
 _LP_POLISH = 20  # the same for a plan from the LP's support, which starts better
 _LIGHT_POLISH = 8  # the same for a plan that only stands in until that one is made
 _LP_PLAN_TIME = 2.2  # how much longer that one takes
@@ -68,7 +66,7 @@ class Search(Stages[Instance]):
         return self.run_stages(presolve(self.reduction, self.clock))
 
     def run_stage(self) -> Reduction[Instance] | None:
-        reduction, instance, incumbent = self.reduction, self.reduction.instance, self.incumbent
+        instance, incumbent = self.reduction.instance, self.incumbent
         primal = Primal(instance, self._first_plan(instance), self.clock)
         self._pool.clear()
         self._merge(primal, [], 0.0)
@@ -81,19 +79,14 @@ class Search(Stages[Instance]):
         bounds = Bounds(instance, dual, self.clock, 0 if self._nested else largest_mip, is_endless)
         elimination = Elimination(instance, dual.model, incumbent.granularity)
         within = Subproblems(instance, self._search_nested, incumbent.granularity, self.clock)
-        lacks_donors, has_tried_parts = dual.shares is None, False
+        lacks_donors, has_tried_parts = dual.shares is None, self._nested
         while not (self.stopped or bounds.exhausted):
-            needless = elimination.needless(primal.routing, dual.proof, self.cutoff, self.clock)
-            if needless is not None and not self.clock.expired:
-                smaller = presolve(reduction.without(needless), self.clock)
-                if len(smaller.instance.tail) < WORTH_A_STAGE * len(needless):
-                    return smaller
-            if dual.stalled and not (has_tried_parts or self._nested):
-                has_tried_parts, budget = True, max(dual.work, _PARTS_WORK)
-                needless, work = within.lesser_parts(primal.routing, budget, self.next_seed())
-                self.work += work
-                if elimination.repays(needless, primal.routing, dual.proof):
-                    return presolve(reduction.without(needless), self.clock)
+            smaller = self._eliminated(elimination, primal.routing, dual)
+            if smaller is None and dual.stalled and not has_tried_parts:
+                has_tried_parts = True
+                smaller = self._without_lesser_parts(within, elimination, primal.routing, dual)
+            if smaller is not None:
+                return smaller
             if lacks_donors:
                 self._add_donors(primal, partial(primal.from_slack, dual.proof.slack), 0.0)
                 lacks_donors = False
@@ -102,6 +95,26 @@ class Search(Stages[Instance]):
             else:
                 self._anneal_to_the_end(primal)
         return None
+
+    def _eliminated(
+        self, elimination: Elimination, plan: Routing, dual: Dual
+    ) -> Reduction[Instance] | None:
+        """What is left of the instance for better plans, if that is worth a fresh start."""
+        needless = elimination.needless(plan, dual.proof, self.cutoff, self.clock)
+        if needless is None or self.clock.expired:
+            return None
+        smaller = presolve(self.reduction.without(needless), self.clock)
+        return smaller if len(smaller.instance.tail) < WORTH_A_STAGE * len(needless) else None
+
+    def _without_lesser_parts(
+        self, within: Subproblems, elimination: Elimination, plan: Routing, dual: Dual
+    ) -> Reduction[Instance] | None:
+        """The same after solving each smaller part on its own."""
+        needless, work = within.lesser_parts(plan, max(dual.work, _PARTS_WORK), self.next_seed())
+        self.work += work
+        if not elimination.repays(needless, plan, dual.proof):
+            return None
+        return presolve(self.reduction.without(needless), self.clock)
 
     def _first_plan(self, instance: Instance) -> Routing:
         plans = []
@@ -115,12 +128,12 @@ class Search(Stages[Instance]):
 
     def _first_round(self, primal: Primal) -> Dual:
         instance, links = primal.instance, len(primal.instance.tail)
-        polish = _POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
+        polish = POLISH * links * (2 if 5_000 < links <= _LARGE else 1)  # as long as the ascent
         dual, donor = self._workers.both(
             partial(Dual, instance, self.clock, self._workers, large=links > _LARGE),
             partial(primal.annealed, polish, self.next_seed()),
         )
-        self.work += dual.work + _NODE_WORK * polish
+        self.work += dual.work + NODE_WORK * polish
         self._merge(primal, [donor], dual.proof.bound)
         if links > _LARGE:
             self._end_with_ascent(primal, dual)
@@ -160,18 +173,18 @@ class Search(Stages[Instance]):
         while _WIDE_GAP < gap < _WORTH_A_ROUND * last_gap and not self.stopped:
             donors.clear()
             dual.improve(primal.routing.cost, make_donor, plan_seconds)
-            self.work += _NODE_WORK * _LP_POLISH * links
+            self.work += NODE_WORK * _LP_POLISH * links
             self._merge(primal, donors, dual.proof.bound)
             last_gap, gap = gap, 1 - dual.proof.bound / primal.routing.cost
             if not dual.has_time():
                 break
-        self.work += dual.work + _NODE_WORK * _LIGHT_POLISH * links
+        self.work += dual.work + NODE_WORK * _LIGHT_POLISH * links
         return dual
 
     def _run_round(self, primal: Primal, within: Subproblems, dual: Dual, bounds: Bounds) -> None:
         work, before = dual.round_work, dual.work
         share, makers = _PLAN_SHARE * work, list[Callable[[], Routing]]()
-        makers.append(partial(primal.annealed, int(share / _NODE_WORK) + 1, self.next_seed()))
+        makers.append(partial(primal.annealed, int(share / NODE_WORK) + 1, self.next_seed()))
         if not self._nested and len(primal.instance.tail) > 3 * NEIGHBOURHOOD_LINKS:
             plan = primal.routing
             makers += [
@@ -190,7 +203,7 @@ class Search(Stages[Instance]):
             self._add_donors(primal, maker, share)
 
     def _anneal_to_the_end(self, primal: Primal) -> None:
-        polish = _POLISH * len(primal.instance.tail)
+        polish = POLISH * len(primal.instance.tail)
         makers = [partial(primal.annealed, polish, self.next_seed()) for _ in range(2)]
         self._merge(primal, self._workers.run(makers), 0.0)
 
@@ -198,12 +211,12 @@ class Search(Stages[Instance]):
         self, primal: Primal, maker: Callable[[int, int], Routing], work: float
     ) -> None:
         """Make a new plan. On a large instance make two, and more if `work` covers them."""
-        polish, makers = _POLISH * len(primal.instance.tail), [maker]
+        polish, makers = POLISH * len(primal.instance.tail), [maker]
         if len(primal.instance.tail) > NEIGHBOURHOOD_LINKS:
-            for _ in range(1 + 2 * min(3, int(work / (_NODE_WORK * polish)))):
+            for _ in range(1 + 2 * min(3, int(work / (NODE_WORK * polish)))):
                 makers.append(maker if self.next_seed() % 2 else primal.from_flows)
         donors = self._workers.run([partial(make, polish, self.next_seed()) for make in makers])
-        self.work += len(makers) * _NODE_WORK * polish
+        self.work += len(makers) * NODE_WORK * polish
         self._merge(primal, donors, 0.0)
 
     def _search_nested(

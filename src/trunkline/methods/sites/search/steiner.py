@@ -17,7 +17,7 @@ from trunkline.methods.reduction import Reduction
 from trunkline.methods.sites.bounds.cuts.ascent import first_cuts
 from trunkline.methods.sites.bounds.dual import Dual
 from trunkline.methods.sites.bounds.slack import ReducedCosts, by_link
-from trunkline.methods.sites.plans.primal import Primal
+from trunkline.methods.sites.plans.primal import NODE_WORK, POLISH, Primal
 from trunkline.methods.sites.presolve.parts import each_part, parts_of, rerooted, summed_by_part
 from trunkline.methods.sites.presolve.rules import contract_free_links
 from trunkline.methods.sites.presolve.steiner import SteinerRules, tidied
@@ -28,8 +28,6 @@ from trunkline.methods.steiner.primal_dual import steiner_tree
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.routing.sites.instance import Instance, build_instance
 
-_POLISH = 30  # nodes searched for each link of a new plan: about one pass over all of it
-_NODE_WORK = 16  # a node in the local search, in table rows
 _WORTH_ASCENTS = 0.5  # the share of links left, below which more ascents gain on the LP
 _WORTH_EXCHANGES = 0.9  # the same for the tests that need no bound
 _WORTH_AN_LP = 0.75  # the same for solving the LP afresh
@@ -130,8 +128,8 @@ class SteinerSearch(Stages[Instance]):
         """A dual ascent, unless the search is over. It also guides a donor for the plan."""
         if self.incumbent.good_enough or self.clock.expired:
             return []
-        dual, polish = Dual(rooted, self.clock, self._workers), _POLISH * len(part)
-        self.work += dual.work + _NODE_WORK * polish
+        dual, polish = Dual(rooted, self.clock, self._workers), POLISH * len(part)
+        self.work += dual.work + NODE_WORK * polish
         if not self.clock.expired:
             guide = Primal(rooted, primal.routing, self.clock)
             donor = guide.from_slack(dual.proof.slack, polish, self.next_seed())

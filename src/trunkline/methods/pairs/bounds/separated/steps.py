@@ -16,7 +16,6 @@ from trunkline.base.arrays import Ints, Rows
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.lanes import (
     WIDTH,
-    Lanes,
     Single,
     Table,
     larger,
@@ -27,7 +26,7 @@ from trunkline.base.kernels.lanes import (
     total,
 )
 from trunkline.methods.pairs.bounds.separated.separators import WHOLE
-from trunkline.methods.settings import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION, over_relax
 
 
 class Links(NamedTuple):
@@ -108,13 +107,6 @@ def _relaxed(old: Single, new: Single) -> Single:
     return old + np.float32(OVER_RELAXATION) * (new - old) + np.float32(FLOOR)
 
 
-@inlined
-def _relax(table: Table, row: int, old: Lanes, new: Lanes) -> Lanes:
-    relaxed = old + spread(OVER_RELAXATION) * (new - old) + spread(FLOOR)
-    store(table, row, relaxed)
-    return relaxed
-
-
 @kernel
 def move_bundles(flows: Flows, links: Links, ahead: Table, first: int, end: int) -> None:
     """`ahead` is room for one bundle's rows. Different groups write to different memory.
@@ -139,7 +131,7 @@ def _move_flows(flows: Flows, ahead: Table, bundle: int) -> None:
         pull = load(flows.level, tail) - load(flows.level, head) - price
         step = inverse * spread(flows.flow_step[flows.link[row]])
         new = larger(least, smaller(old + step * pull, most))
-        _relax(flows.value, row, old, new)
+        over_relax(flows.value, row, old, new)
         flow = new + new - old
         store(ahead, at, flow)
         store(flows.surplus, tail, load(flows.surplus, tail) - flow)
@@ -157,7 +149,7 @@ def _move_prices(
         step, rent = size * spread(flows.price_step[link]), weight * spread(flows.rent[link])
         new = old + step * (sign * load(ahead, at) - spread(turn[link]))
         new = larger(zero, smaller(new, rent))
-        loads[link] += total(_relax(flows.price, 2 * row + way, old, new))
+        loads[link] += total(over_relax(flows.price, 2 * row + way, old, new))
 
 
 @subkernel

@@ -10,7 +10,7 @@ from trunkline.base.arrays import Floats, Ints, Longs
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.lanes import WIDTH, new_table
 from trunkline.base.workers import Workers
-from trunkline.methods.settings import AVERAGE_EVERY
+from trunkline.methods.primal_dual_steps import AVERAGE_EVERY
 from trunkline.methods.sites.bounds.lp.levels import Reading, fill_levels, read_prices
 from trunkline.methods.sites.bounds.lp.patch import new_patch
 from trunkline.methods.sites.bounds.lp.regions import Regions

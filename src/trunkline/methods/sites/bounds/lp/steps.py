@@ -18,7 +18,6 @@ import numpy as np
 from trunkline.base.arrays import Ints, Longs, Rows
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.lanes import (
-    Lanes,
     Single,
     Table,
     exceeds,
@@ -29,7 +28,7 @@ from trunkline.base.kernels.lanes import (
     store,
     total,
 )
-from trunkline.methods.settings import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import over_relax
 
 _NEWTON_STEPS = 8  # at most, on a link's shares; most links need one or two
 _SETTLED = 5e-4  # a change in the shares that ends them: at 0.003 a bound can stall
@@ -91,14 +90,14 @@ def _move_link(flows: Flows, levels: Levels, link: int, weight: Single, trial: T
     _settle_shares(flows, link, step, trial, count)
     most, least = spread(flows.share[link, 0]), spread(-flows.share[link, 1])
     for k in range(count):
-        flow = _relaxed(flows.value, start + k, larger(least, smaller(load(trial, k), most)))
-        tail, head = flows.tail[start + k], flows.head[start + k]
+        row, new = int(start + k), larger(least, smaller(load(trial, k), most))
+        flow = over_relax(flows.value, row, load(flows.value, row), new)
+        tail, head = flows.tail[row], flows.head[row]
         if len(flows.rent):
-            rise = load(levels.value, head) - load(levels.value, tail)
-            rented = load(flows.rented, start + k) + spread(step) * rise
-            toll = spread(step) * load(flows.rent, start + k)
+            old, toll = load(flows.rented, row), spread(step) * load(flows.rent, row)
+            rented = old + spread(step) * (load(levels.value, head) - load(levels.value, tail))
             rented = rented - larger(spread(0.0) - toll, smaller(rented, toll))
-            flow = flow + _relaxed(flows.rented, start + k, rented)
+            flow = flow + over_relax(flows.rented, row, old, rented)
         store(levels.surplus, tail, load(levels.surplus, tail) + flow)
         store(levels.surplus, head, load(levels.surplus, head) - flow)
 
@@ -132,22 +131,14 @@ def _settle_shares(flows: Flows, link: int, step: Single, trial: Table, count: i
     flows.share[link, 0], flows.share[link, 1] = forward, backward
 
 
-@inlined
-def _relaxed(table: Table, row: int | np.int64, new: Lanes) -> Lanes:
-    """Move a row beyond its new value, and return where it lands."""
-    old = load(table, row)
-    beyond = old + spread(OVER_RELAXATION) * (new - old) + spread(FLOOR)
-    store(table, row, beyond)
-    return beyond
-
-
 @subkernel
 def _move_levels(levels: Levels, pace: Pace, first_row: int, end_row: int) -> None:
     zero, slowness = spread(0.0), np.float32(1 / pace.primal_weight)
     for row in range(max(first_row, 0), end_row):
         rise = spread(slowness * levels.step[row]) * load(levels.surplus, row)
-        new = larger(smaller(load(levels.value, row) + rise, load(levels.ceiling, row)), zero)
-        level = _relaxed(levels.value, row, new)
+        old = load(levels.value, row)
+        new = larger(smaller(old + rise, load(levels.ceiling, row)), zero)
+        level = over_relax(levels.value, row, old, new)
         store(levels.surplus, row, zero)
         if pace.is_sampled:
             store(levels.mean, row, load(levels.mean, row) + level)
