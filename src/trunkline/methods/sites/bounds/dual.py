@@ -81,7 +81,7 @@ class Dual:
 
     def has_time(self) -> bool:
         """For some steps and their proof."""
-        return self._timing.allows_steps()
+        return self._timing.allows_steps
 
     @property
     def stalled(self) -> bool:
@@ -111,7 +111,7 @@ class Dual:
             self.build_tables(clock)
         if self.lagrangian is None or clock.expired:
             return
-        is_last = beside is not None and self._timing.is_last_round(seconds_beside)
+        is_last = beside is not None and self._timing.is_last_round
         taken = self._take_steps(
             self.model, math.inf if is_last else steering.steps, seconds_beside
         )
@@ -183,7 +183,7 @@ class Dual:
         if margin is None:
             return
         groups = older.index.groups if older else form_groups(model, prices)
-        is_long = self._is_large and older is None and self._timing.allows_one_long_round()
+        is_long = self._is_large and older is None and self._timing.is_long_last_round
         margin = min(margin, (_LONG_RIM_ARCS if is_long else _RIM_ARCS) / (1 + arcs_in(prices)))
         regions = cover_moats(model, groups, prices, margin, clock)
         if regions is not None:

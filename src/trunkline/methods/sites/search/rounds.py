@@ -164,8 +164,12 @@ class Search(Stages[Instance]):
             return clock.elapsed - began
 
         def make_donor(shares: Floats, until: Clock) -> None:
-            start = Primal(primal.instance, primal.routing, until)
-            donors.append(from_support(start, shares, _LP_POLISH * links, self.next_seed()))
+            own, began = Primal(primal.instance, primal.routing, until), clock.elapsed
+            own.routing = from_support(own, shares, _LP_POLISH * links, self.next_seed())
+            seconds = clock.elapsed - began
+            while not dual.has_time() and until.remaining > seconds:  # the thread would be idle
+                own.absorb(own.annealed(_LP_POLISH * links, self.next_seed()))
+            donors.append(own.routing)
 
         plan_seconds = _LP_PLAN_TIME * self._workers.both(prepare_steps, time_a_polish)[1]
         self._merge(primal, donors, dual.proof.bound)
