@@ -111,6 +111,8 @@ class Dual:
             self.build_tables(clock)
         if self.lagrangian is None or clock.expired:
             return
+        if self._is_large and self.shares is None:
+            self.lagrangian.scale_levels(1 + min(gap / 2, _WIDEST_ASCENT_GAP))  # they must go there
         is_last = beside is not None and self._timing.is_last_round
         taken = self._take_steps(
             self.model, math.inf if is_last else steering.steps, seconds_beside

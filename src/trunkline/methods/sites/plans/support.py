@@ -12,7 +12,8 @@ _SCALE = 1.5  # on the shares, which are all too small before the steps have set
 _LIKELY, _POSSIBLE = 0.72, 0.22  # scaled shares at which a trunk begins
 _DISCOUNT = 0.9  # on a link of share 1, so that a trunk follows the LP
 _SUPPORTED = 0.05  # a smaller share is noise
-_WARM, _COOL = 0.1, 0.03  # the heats on the support, and afterwards
+_ON_SUPPORT = 0.85  # of the work: a move there spans more, and so gains more
+_WARM, _COOL = 0.12, 0.03  # the heats on the support, and afterwards
 
 
 def from_support(primal: Primal, shares: Floats, work: int, seed: int) -> Routing:
@@ -24,10 +25,10 @@ def from_support(primal: Primal, shares: Floats, work: int, seed: int) -> Routin
     used = (np.bincount(instance.graph.link, shares) > _SUPPORTED) | (start.flow > 0)
     used |= evaluate(instance, primal.trunk(scaled, _POSSIBLE, _DISCOUNT)).flow > 0
     part = presolve(Reduction.identity(instance).without(~used & (primal.routing.flow == 0)), clock)
-    tree = np.zeros(0, np.bool_)
+    tree, most = np.zeros(0, np.bool_), int(_ON_SUPPORT * work)
     if len(part.instance.tail) > 0:
         first = evaluate(part.instance, part.project(start.bought))
-        early = clock.leaving(0.6 * clock.remaining)
-        tree = Primal(part.instance, first, early).polished(first, work // 2, _WARM, seed).flow > 0
+        early = clock.leaving(0.35 * clock.remaining)
+        tree = Primal(part.instance, first, early).polished(first, most, _WARM, seed).flow > 0
     plan = evaluate(instance, purchases(instance, part.expand(tree)))
-    return primal.polished(plan, work // 2, _COOL, seed)
+    return primal.polished(plan, work - most, _COOL, seed)

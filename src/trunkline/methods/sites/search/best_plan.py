@@ -14,8 +14,8 @@ from trunkline.methods.sites.search.steiner import SteinerSearch, suits
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance
 
-_CLOSING_SECONDS = 1e-6  # for each link: what it takes to stop the search and price its plan
-_OPENING_SECONDS = 3.5e-6  # for each link: presolve and a first plan, which no clock cuts short
+_CLOSING_SECONDS = 6e-7  # for each link: what it takes to stop the search and price its plan
+_OPENING_SECONDS = 3.9e-6  # for each link: presolve and a first plan, which no clock cuts short
 _NOTICED = 0.1  # seconds by which those may overrun a limit
 
 

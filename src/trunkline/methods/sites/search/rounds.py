@@ -28,9 +28,9 @@ from trunkline.routing.sites.instance import Instance
 
 _FIRST_Q = 2.0  # local search prunes a trunk that is too large faster than it grows a small one
 _ROUND_WORK = 5e5  # what Python adds to a round
-_LP_POLISH = 20  # the same for a plan from the LP's support, which starts better
+_LP_POLISH = 32  # nodes searched for each link of a plan from the LP's support
 _LIGHT_POLISH = 8  # the same for a plan that only stands in until that one is made
-_LP_PLAN_TIME = 1.6  # how much longer that one takes
+_LP_PLAN_TIME = 1.9  # how much longer that one takes
 _PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
 _PARTS_WORK = 1e8  # the least that the lesser parts may take when the steps stall: about a second
 _POOL = 8  # donors recombined: more would leave too many links for a short search

@@ -101,6 +101,9 @@ class Lagrangian:
         self.model = model
         self.flows.buy.reshape(-1)[self._slot] = model.buy / self.index.unit
 
+    def scale_levels(self, factor: float) -> None:
+        self.levels.value[:] *= factor
+
     def advance(
         self, steps: float, primal_weight: float, clock: Clock, course: Course = STEADY
     ) -> int:
