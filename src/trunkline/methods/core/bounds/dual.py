@@ -30,6 +30,7 @@ _BRANCHES_WELL = 50_000  # rows in a step: with more, branching is so slow that 
 _WORTH_A_REPAIR = 50_000  # rows in a step: with fewer, the levels settle in a moment anyway
 _REPAIR_GAIN, _REPAIR_STEPS = 0.005, 10  # the share of the gap that it must close, and its work
 _FAR_MASS, _FAR_LEVELS = 9.0, 1.25  # factors at the start, where larger sizes send levels far
+_QUOTA_MASS = 3.0  # the same where the price of an allowance, which is a guess, moves all levels
 _STALLED = 0.05  # the share of the gap that a round must close to count as progress
 
 
@@ -180,8 +181,8 @@ class Dual:
         moats = [(groups.site_place, self.ascent.moats), *trunks]
         if np.count_nonzero(self.pieces.limit) < _MANY_LIMITS:
             start_levels(lp, moats, self._price, _FAR_LEVELS if trunks else 1.0)
-            if trunks:
-                lp.masses.set(_FAR_MASS * lp.masses.mass)
+            if trunks or lp.is_quota.any():
+                lp.masses.set((_FAR_MASS if trunks else _QUOTA_MASS) * lp.masses.mass)
             return
         plain = Lagrangian(core, one_line_below(self.pieces), groups, lp.layout, self._workers)
         start_levels(plain, moats, self._price)
