@@ -28,7 +28,7 @@ from trunkline.base.kernels.lanes import (
     store,
     total,
 )
-from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION, over_relax
 
 SIGN, FIXED, RATE, LIMIT, MASS, SHARE, PRICE, TOP, LOAD = range(9)
 TOLL, TOLL_AHEAD, TOLL_STEP, LEAST_TOLL = range(4)
@@ -248,7 +248,7 @@ def move_levels(
             new = larger(old + load(levels.step, row) * surplus, spread(levels.floor[node]))
             change = new - old
             store(levels.ahead, row, old + change + change)
-            store(levels.value, row, old + spread(OVER_RELAXATION) * change + spread(FLOOR))
+            over_relax(levels.value, row, old, new)
         for row in range(copies, end):
             place = np.int64(levels.original[row])
             store(levels.ahead, row, spread(levels.ahead[place // WIDTH, place % WIDTH]))

@@ -16,7 +16,7 @@ import numpy as np
 from trunkline.base.arrays import Ints, Rows
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.lanes import Lanes, Table, larger, load, smaller, spread, store
-from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION
+from trunkline.methods.primal_dual_steps import OVER_RELAXATION, over_relax
 
 
 class Point(NamedTuple):
@@ -93,13 +93,6 @@ def _add(table: Table, row: int, value: Lanes) -> None:
 
 
 @inlined
-def _relax(table: Table, row: int, old: Lanes, new: Lanes) -> Lanes:
-    relaxed = old + spread(OVER_RELAXATION) * (new - old) + spread(FLOOR)
-    store(table, row, relaxed)
-    return relaxed
-
-
-@inlined
 def _move_share(model: Model, steps: Steps, point: Point, scratch: Scratch, row: int) -> None:
     """Move the share, turns and tolls of eight links, and empty their loads."""
     rows, zero, most = len(point.share), spread(0.0), load(model.most, row)
@@ -108,7 +101,7 @@ def _move_share(model: Model, steps: Steps, point: Point, scratch: Scratch, row:
         pull = pull + load(point.toll, end * rows + row)
     old = load(point.share, row)
     new = larger(load(model.least, row), smaller(old + load(steps.share, row) * pull, most))
-    _relax(point.share, row, old, new)
+    over_relax(point.share, row, old, new)
     share = new + new - old
     for at in row, rows + row:
         store(scratch.ahead, at, share)
@@ -119,12 +112,12 @@ def _move_share(model: Model, steps: Steps, point: Point, scratch: Scratch, row:
         for at in 2 * end * rows + row, (2 * end + 1) * rows + row:
             old = load(point.turn, at)
             new = larger(zero, smaller(old + step * (load(scratch.load, at) - toll), most))
-            _relax(point.turn, at, old, new)
+            over_relax(point.turn, at, old, new)
             store(scratch.ahead, at, new + new - old)
             store(scratch.load, at, zero)
             excess = excess + new + new - old
         step = load(steps.toll, row) * spread(steps.end_size[end])
-        _relax(point.toll, end * rows + row, toll, larger(zero, toll + step * excess))
+        over_relax(point.toll, end * rows + row, toll, larger(zero, toll + step * excess))
 
 
 @inlined
@@ -141,7 +134,7 @@ def _move_flow(model: Model, steps: Steps, point: Point, scratch: Scratch, pair:
         old, pull = load(point.flow, pair * rows + row), load(scratch.by_link, row)
         new = old + inverse * load(steps.flow, row) * (pull - forward + backward)
         new = larger(zero - one, smaller(new, one))
-        _relax(point.flow, pair * rows + row, old, new)
+        over_relax(point.flow, pair * rows + row, old, new)
         flow = new + new - old
         store(scratch.by_link, row, flow)
         step, rent = size * load(steps.price, row), weight * load(model.rent, row)
@@ -154,8 +147,8 @@ def _move_flow(model: Model, steps: Steps, point: Point, scratch: Scratch, pair:
             excess = larger(zero, half * (new_out + new_back - rent))
             new_out = larger(zero, smaller(new_out - excess, rent))
             new_back = larger(zero, smaller(new_back - excess, rent))
-            _add(scratch.load, out, _relax(price, at, old_out, new_out))
-            _add(scratch.load, back, _relax(price, at + rows, old_back, new_back))
+            _add(scratch.load, out, over_relax(price, at, old_out, new_out))
+            _add(scratch.load, back, over_relax(price, at + rows, old_back, new_back))
             at, flow = at + 2 * rows, zero - flow
 
 
