@@ -6,7 +6,7 @@ DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source
 	--catalogue examples/catalogues/fibre.csv --dig-price 45
 CHROMIUM ?= chromium
 
-.PHONY: demo picture test test-browser test-qgis test-notebook forecast plugin lint install check-install check-lowest
+.PHONY: demo picture test test-long test-browser test-qgis test-notebook forecast plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/python examples/town.py $(DEMO)
@@ -20,6 +20,11 @@ picture: demo
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q --ignore=tests/browser --ignore=tests/plugin --ignore=tests/notebook
+
+LONG_SECONDS ?= 3600
+FIRST_SEED ?= 0
+test-long: $(INSTALLED)
+	$(BIN)/python tests/differential/run.py --first $(FIRST_SEED) --seconds $(LONG_SECONDS)
 
 test-browser: $(INSTALLED)
 	@command -v "$(CHROMIUM)" >/dev/null || \

@@ -27,7 +27,7 @@ _TRUNKLINE = "-m", "trunkline"
 # Few searches need HiGHS's MIP solver, so this one is sent there at once, with a large model.
 _INTO_HIGHS = (
     "-c",
-    "from trunkline.methods.sites.bounds import schedule as b; "
+    "from trunkline.methods.rent_or_buy.bounds import schedule as b; "
     "from trunkline.cli import main; "
     "b._TINY_MIP = b.TIMELY_MIP = b.LARGEST_MIP; b._ROUNDS_BEFORE_MIP = 0; main()",
 )

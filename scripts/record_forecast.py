@@ -37,8 +37,8 @@ def town(nodes=3000, **options):
     return trunkline.Problem.from_arrays(*streets[:3], **given, **options)
 
 
-# The problem and the options of each run. `tasks/solve.py` names the run that it expects. A kernel
-# outside that one leads to the first run that has it, so the commoner kinds come first.
+# The problem and the options of each run. `methods/choose.py` names the run that it expects. A
+# kernel outside that one leads to the first run that has it, so the commoner kinds come first.
 RUNS = {
     "sites": ({"M": 10}, {}),
     "core": ({"nodes": 1200, "catalogue": _SIZES, "dig_price": 45}, {}),

@@ -101,7 +101,8 @@ def sources_of(given):
 
 def _served_sets(given):
     """Each allowed choice of sites, and the revenue that it forgoes."""
-    demands, revenues = given["demands"], revenues_of(given)
+    demands = {site: amount for site, amount in given["demands"].items() if amount}
+    revenues = {site: prize for site, prize in revenues_of(given).items() if site in demands}
     needed = given.get("coverage", 0) * sum(demands.values()) * (1 - 1e-9)
     for count in range(len(revenues) + 1):
         for left in itertools.combinations(revenues, count):
@@ -141,12 +142,13 @@ def _forests(given, served, sources):
 def _network_cost(given, served):
     nodes = {*given["tail"], *given["head"]}
     offers = [{node: (0, 0)} for node in nodes] if given.get("any_source") else [sources_of(given)]
-    return min(
+    costs = (
         sum(link_cost(given, link, amount) for link, amount in flow.items())
         + sum(sources[node][0] + sources[node][1] * amount for node, amount in supply.items())
         for sources in offers
         for flow, supply in _forests(given, served, sources)
     )
+    return min(costs, default=math.inf)
 
 
 def _facility_cost(given, served):

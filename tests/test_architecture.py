@@ -53,6 +53,20 @@ def test_nothing_imports_from_a_layer_above(layers, imports):
     assert [(part, others) for part, others in above.items() if others] == []
 
 
+def test_nothing_in_methods_imports_from_a_part_above():
+    tree = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("```")[1]
+    parts = re.findall(r"^    (\w+)(?:/|\.py)", tree, re.MULTILINE)
+    inside = [module.split(".") for module in MODULES if module.startswith("methods.")]
+    assert sorted(parts) == sorted({module[1] for module in inside} - {"__init__"})
+    upward = [
+        (".".join(module), name)
+        for module in inside
+        for name in imported_by(".".join(module))
+        if name.startswith("methods.") and parts.index(name.split(".")[1]) < parts.index(module[1])
+    ]
+    assert upward == []
+
+
 def test_files_do_not_import_methods(imports):
     assert [part for part in ("read", "report") if "methods" in imports[part]] == []
 

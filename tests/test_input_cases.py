@@ -1,7 +1,6 @@
 """The cases of input-cases.md that concern every method, and a check on that index."""
 
 import re
-import time
 import tracemalloc
 
 import networkx as nx
@@ -78,12 +77,8 @@ def test_few_sites_on_a_large_graph_need_memory_in_proportion_to_it(method):
 
 
 @pytest.mark.parametrize(("method", "options"), [("exact", {}), ("sample", {"samples": 10**9})])
-def test_a_time_limit_counts_from_the_call_and_the_true_time_is_reported(method, options):
-    problem = town(6000, 2000)
-    solve(town(), method=method, time_limit=30)  # compiles
-    solve(problem, method=method, time_limit=0.6, **options)  # and what only a larger town needs
-    start = time.perf_counter()
-    plan = solve(problem, method=method, time_limit=0.3, **options)
-    elapsed = time.perf_counter() - start
+def test_a_time_limit_counts_from_the_call_and_the_true_time_is_reported(method, options, looks):
+    problem, before = town(6000, 2000), looks.count
+    plan = solve(problem, method=method, time_limit=0.3, threads=1, **options)
     assert plan.status == "time_limit"
-    assert 0.25 <= plan.seconds <= elapsed < min(plan.seconds + 0.5, 5)
+    assert 0.25 <= plan.seconds <= (looks.count - before) / 1000 < 0.45

@@ -7,11 +7,11 @@ import highspy
 import pytest
 
 import trunkline
-from methods.sites.optima import covering, flow_mip
+from methods.optima import covering, flow_mip
 from problems import ten_nodes
 from trunkline.base.clock import Clock
 from trunkline.base.highs import new_highs, run_highs
-from trunkline.methods.sites.bounds import mip
+from trunkline.methods.rent_or_buy.bounds import mip
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.translate.instances import instance_of
 

@@ -84,6 +84,27 @@ def test_hurried_and_interrupted_sweeps_are_sound_and_rise(option, values):
 
 
 @pytest.mark.parametrize(
+    ("given", "lists"),
+    [
+        ({}, {"revenues": [1, 5, 2000, 3000, 4000]}),
+        ({"revenue": 300}, {"buy_prices": [0.1, 0.2, 99]}),
+    ],
+)
+def test_a_value_that_was_not_reached_shows_no_loss(given, lists):
+    town = street_town(300, 60, seed=0)
+    prices = {"rent_price": 50, "buy_price": 5, "dig_price": 0.1}
+    problem = Problem.from_arrays(
+        *town[:3], source=town.source, sites=town.sites, **prices, **given
+    )
+    plans = trunkline.sweep(
+        problem, **lists, callback=lambda _: os.kill(os.getpid(), signal.SIGINT)
+    )
+    assert any(plan.status == "interrupted" and not plan.links for plan in plans)
+    assert any(plan.links for plan in plans)
+    assert min(plan.revenue - plan.cost for plan in plans) >= 0
+
+
+@pytest.mark.parametrize(
     ("make", "lists", "words"),
     [
         (ten_nodes, {}, "Give one of"),

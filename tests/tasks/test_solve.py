@@ -21,11 +21,11 @@ def solve_with(monkeypatch):
     """Solve the ten nodes by a method that runs `step` and then claims `bound` for a cost of 70."""
 
     def run(step=lambda clock, settings: None, bound=60.0, **options):
-        def method(instance, clock, settings):
+        def method(instance, clock, settings, solver):
             step(clock, settings)
             return Outcome(evaluate(instance, np.isin(np.arange(11), TRUNK)), bound)
 
-        monkeypatch.setattr("trunkline.methods.sites.search.methods.auto", method)
+        monkeypatch.setattr("trunkline.methods.rent_or_buy.search.methods.from_source", method)
         return solve(ten_nodes(), **options)
 
     return run

@@ -26,8 +26,8 @@ class MethodOptions:
         str,
         "NAME",
         "auto (improves plan and bound), exact (until proven optimal), or in solve also: "
-        "derandomized (the deterministic 3.28-approximation), and with no bound sample "
-        "(quickest), boosted (sampling for pairs) or limited-independence.",
+        "derandomized (the deterministic 3.28-approximation), limited-independence, and with no "
+        "bound sample (quickest) or boosted (sampling for pairs).",
         one_of(OPTIONS_OF_METHOD),
         default="auto",
     )

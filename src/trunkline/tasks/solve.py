@@ -11,24 +11,28 @@ from trunkline.base.clock import Clock
 from trunkline.base.errors import InputError
 from trunkline.base.interrupts import noting_ctrl_c
 from trunkline.base.kernels.ahead import compiling_ahead
-from trunkline.methods.dispatch import run, run_core
-from trunkline.methods.settings import Settings
+from trunkline.methods.choose import engine_for, run, run_core
+from trunkline.methods.rounds.settings import Settings
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import PlanData, Progress, relative_gap
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
 from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_effect, takes
 from trunkline.options.option import checked, picked
-from trunkline.routing.core.evaluate import CoreRouting
-from trunkline.routing.outcome import AnyOutcome, Outcome
-from trunkline.routing.sites.instance import Instance, Unrooted, common_ratio
-from trunkline.translate.core import Translation, translate
-from trunkline.translate.instances import instance_for, starting_links
+from trunkline.translate.core import translate
+from trunkline.translate.instances import (
+    instance_of,
+    own_instance,
+    starting_links,
+    unrooted_instance,
+)
 from trunkline.translate.plans import designed_plan, plan_of, with_chosen_source
 from trunkline.translate.starts import starting_tree
 
 Callback = Callable[[Progress], bool | None]
 Start = Plan | Iterable[int] | None
+
+_INSTANCE_FOR = {"pairs": own_instance, "boosted": own_instance, "any-source": unrooted_instance}
 
 
 def solve(
@@ -52,8 +56,8 @@ def solve(
     Args:
         method: "auto" improves a plan and a lower bound together; "exact" goes on until it has
             a proof; "derandomized" is the deterministic 3.28-approximation of Williamson and
-            van Zuylen. Three have no bound: "sample" is its quick randomized form, SimpleCFL;
-            "limited-independence" tries a whole family of markings; and "boosted" samples pairs.
+            van Zuylen; "limited-independence" tries a whole family of markings. Two have no bound:
+            "sample" is the quick randomized form, SimpleCFL, and "boosted" samples pairs.
             Pairs take "auto", "exact" or "boosted", and a free choice of source the first two, as
             do a catalogue, dig prices and choices.
         q: Sites are marked at the rate `q / M` per unit of demand ("derandomized", "sample",
@@ -63,7 +67,7 @@ def solve(
             or "exact" ("derandomized", "sample").
         component_size: The most terminals in a component of "robins-zelikovsky": 3 or 4.
         independence: The marks of any this many sites are independent ("limited-independence").
-        seed: Without a time limit, the same problem and seed give the same plan.
+        seed: Without a time limit, the same problem and seed give the same plan on one machine.
         time_limit: Seconds from this call, less any that a first run spends compiling. A first
             plan is always completed.
         gap: Stop once the proven gap is at most this fraction ("auto", "exact").
@@ -100,60 +104,32 @@ def solved(
         threads=options.threads or _usable_cores(),
         gap=options.gap or 0.0,
         report=partial(_report, callback, clock),
+        is_exact=options.method == "exact",
     )
-    kind, cores = _kind_of_run(problem, options.method), min(settings.threads, _usable_cores())
-    with noting_ctrl_c(clock.interrupt), compiling_ahead(kind, cores, clock):
-        plan_for = _rent_or_buy_plan if problem.format == 1 else _core_plan
-        return Plan(**vars(plan_for(problem, options, start, clock, settings)))
-
-
-def _kind_of_run(problem: ProblemData, method: str) -> str:
-    """Its name in the forecast of kernels."""
-    if method not in ("auto", "exact"):
-        return method
-    if problem.format == 2:
-        return "core"
-    if isinstance(problem.demand, Pairs):
-        return "pairs" if problem.demand.shared_end is None else "sites"
-    return "any-source" if problem.demand.any_source else "sites"
-
-
-def _rent_or_buy_plan(
-    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
-) -> PlanData:
-    network = problem.network
-    instance = instance_for(problem, options.method)
-    # The search for one source after another has a strong bound only with one ratio on all links.
-    if isinstance(instance, Unrooted) and _has_own_ratios(instance.instance):
-        outcome: AnyOutcome = with_chosen_source(
-            network, *_run_core(problem, options, start, clock, settings)
-        )
-    else:
+    engine, cores = engine_for(problem, options.method), min(settings.threads, _usable_cores())
+    with noting_ctrl_c(clock.interrupt), compiling_ahead(engine, cores, clock):
+        if engine == "core":
+            return Plan(**vars(_core_plan(problem, options.method, start, clock, settings)))
         if start is not None:
-            settings = replace(settings, start=starting_links(network, start))
-        outcome = run(options, instance, clock, settings)
-    return plan_of(problem, outcome, options.method, clock, settings.gap)
-
-
-def _has_own_ratios(instance: Instance) -> bool:
-    return common_ratio(instance) is None and bool(instance.demand.any())
+            settings = replace(settings, start=starting_links(problem.network, start))
+        outcome = run(
+            engine, _INSTANCE_FOR.get(engine, instance_of)(problem), options, clock, settings
+        )
+        return Plan(**vars(plan_of(problem, outcome, options.method, clock, settings.gap)))
 
 
 def _core_plan(
-    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
+    problem: ProblemData, method: str, start: Start, clock: Clock, settings: Settings
 ) -> PlanData:
-    translation, outcome = _run_core(problem, options, start, clock, settings)
-    return designed_plan(problem, translation, outcome, options.method, clock, settings.gap)
-
-
-def _run_core(
-    problem: ProblemData, options: MethodOptions, start: Start, clock: Clock, settings: Settings
-) -> tuple[Translation, Outcome[CoreRouting]]:
     assert isinstance(problem.demand, Sites)  # the readers refuse pairs at such prices
-    translation = translate(problem.network, problem.demand)
+    network, translation = problem.network, translate(problem.network, problem.demand)
     if start is not None:
-        settings = replace(settings, start=starting_tree(problem.network, translation, start))
-    return translation, run_core(options, translation.posed, clock, settings)
+        settings = replace(settings, start=starting_tree(network, translation, start))
+    outcome = run_core(translation.posed, clock, settings)
+    if problem.format == 1:
+        chosen = with_chosen_source(network, translation, outcome)
+        return plan_of(problem, chosen, method, clock, settings.gap)
+    return designed_plan(problem, translation, outcome, method, clock, settings.gap)
 
 
 def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:

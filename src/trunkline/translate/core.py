@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
+from trunkline.base.errors import InputError
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.graph.blocks import find_blocks
 from trunkline.base.graph.paths import shortest_paths
@@ -16,9 +17,20 @@ from trunkline.model.choices import Candidates, Choices
 from trunkline.model.network import Network
 from trunkline.model.sites import Sites
 from trunkline.routing.core.instance import Posed, build_core
-from trunkline.routing.core.tariffs import LENGTH, RENT, SETUP, UNIT, new_tariffs
+from trunkline.routing.core.sizing import free_up_to
+from trunkline.routing.core.tariffs import (
+    FIRST,
+    OPENING,
+    QUOTA,
+    RENT,
+    SETUP,
+    STREET,
+    UNIT,
+    Prices,
+    new_tariffs,
+)
 from trunkline.translate.instances import node_demand
-from trunkline.translate.sizes import street_tariffs
+from trunkline.translate.sizes import rounding_of, street_prices
 
 MOST_ASSIGNMENTS = 2  # of sites to facilities, for each link: beyond, a rented layer is smaller
 
@@ -34,14 +46,19 @@ class Translation(NamedTuple):
 
 
 class _Builder:
-    def __init__(self, network: Network, tariffs: Floats) -> None:
-        self.root = len(network.labels)
+    def __init__(self, network: Network, prices: Prices) -> None:
+        self.root, (tariffs, self.pieces) = len(network.labels), prices
         self.node_count, self.link_count = self.root + 1, len(tariffs)
         self.parts = [(network.tail, network.head, tariffs, np.ones((len(tariffs), 2), np.bool_))]
 
     def nodes(self, count: int) -> Ints:
         self.node_count += count
         return np.arange(self.node_count - count, self.node_count, dtype=np.int32)
+
+    def table(self, pieces: Floats) -> tuple[int, int]:
+        """Return its `rows`, for links to name."""
+        self.pieces = np.concatenate((self.pieces, pieces))
+        return len(self.pieces) - len(pieces), len(self.pieces)
 
     def links(self, tail: Any, head: Any, both_ways: bool = False, **prices: Any) -> Ints:
         tail, head = (end.astype(np.int32) for end in np.broadcast_arrays(tail, head))
@@ -53,17 +70,18 @@ class _Builder:
 
 def translate(network: Network, sites: Sites) -> Translation:
     choices = sites.choices or Choices()
-    tariffs, sizes = street_tariffs(network, float(sites.weights.sum()))
+    prices = street_prices(network, sites.weights)
     revenue = np.full(len(sites.nodes), np.nan) if choices.revenue is None else choices.revenue
-    allowance = sites.weights.sum() - choices.coverage * choices.all_demand * (1 - FITS)
+    required = choices.coverage * choices.all_demand * (1 - FITS)
+    allowance = _allowance(sites.weights, ~np.isnan(revenue), required)
     optional = ~np.isnan(revenue) & (sites.weights <= allowance)
-    build, start = _Builder(network, tariffs), sites.nodes.copy()
+    build, start = _Builder(network, prices), sites.nodes.copy()
     if choices.facilities is None:
         start[optional] = build.nodes(int(optional.sum()))
         build.links(start[optional], sites.nodes[optional])
         openings, opened = _add_sources(build, sites.sources, choices.sources)
     else:
-        tariffs[:, RENT] = np.inf
+        prices.tariffs[:, RENT] = np.inf
         start = build.nodes(len(start))
         openings, opened = _add_facilities(build, network, sites, choices.facilities, start)
     private = np.full(len(start), NONE, np.int32)
@@ -72,20 +90,37 @@ def translate(network: Network, sites: Sites) -> Translation:
     )
     nodes, weights, gates, is_flat = start, sites.weights, openings[:0], False
     if sites.any_source and len(start) > 0:
-        is_flat = _is_flat(tariffs, sites) and choices.coverage == 0
+        is_flat = _is_flat(prices.tariffs, sites) and choices.coverage == 0
         opened = _possible_sources(network, sites, optional, is_flat)
         part = network.parts()
         reach = np.bincount(part[sites.nodes], sites.weights, len(part))[part]
         worth = np.bincount(sites.nodes, np.nan_to_num(revenue), len(part))
+        opened = opened[reach[opened] >= min(required, reach[opened].max())]
         opened = opened[np.lexsort((-worth[opened], -reach[opened]))]
         gates, openings, switch = _add_gates(build, opened)
         nodes, weights = np.append(nodes, switch), np.append(weights, np.median(weights))
     tail, head, tariffs, ways = map(np.concatenate, zip(*build.parts, strict=True))
     demand = np.bincount(nodes, weights, build.node_count).astype(np.float64)
-    core = build_core(tail, head, tariffs, ways, sizes, demand, build.root)
+    core = build_core(tail, head, Prices(tariffs, build.pieces), ways, demand, build.root)
     return Translation(
         Posed(core, gates, opened[: len(gates)], is_flat), sites, private, openings, opened
     )
+
+
+def _allowance(weights: Floats, optional: Bools, required: float) -> float:
+    """The demand that may be left out, where so much is `required`. Rounding only adds to it."""
+    rounding, offered = rounding_of(weights), float(weights[optional].sum())
+    lacking = required * (1 - rounding) - float(weights[~optional].sum())
+    if lacking <= 0 or offered == 0:
+        return np.inf
+    # However little is lacking, it takes a whole site.
+    lacking = max(lacking, float(weights[optional].min()) * (1 - FITS))
+    if lacking < 4 * rounding * offered:
+        raise InputError(
+            f"`coverage` asks for a further demand of {lacking:.3g}, which is lost in the rounding "
+            f"of the total, {offered:.3g}. Ask for more, or leave `coverage` out."
+        )
+    return max(offered * (1 + rounding) - lacking, 0.0)
 
 
 def _add_sources(build: _Builder, free: Ints, candidates: Candidates | None) -> tuple[Ints, Ints]:
@@ -94,7 +129,7 @@ def _add_sources(build: _Builder, free: Ints, candidates: Candidates | None) -> 
     if candidates is None:
         return links, free
     nodes, open_cost, unit_cost = (each[~np.isin(candidates.nodes, free)] for each in candidates)
-    others = build.links(nodes, build.root, setup=open_cost, unit=unit_cost, opens=1)
+    others = build.links(nodes, build.root, setup=open_cost, unit=unit_cost, role=OPENING)
     return np.append(links, others), np.append(free, nodes)
 
 
@@ -103,12 +138,12 @@ def _add_private_ways(
 ) -> Ints:
     """An optional site may pay its revenue to go straight to the root.
 
-    With coverage these ways meet first, at a link whose allowance is the demand that may be left.
+    With coverage these ways meet first, at a link that takes no more than the `allowance`.
     """
     goal = np.array([build.root], np.int32)
-    if len(start) > 0 and allowance < weights.sum() * (1 - FITS / 1000):
+    if allowance < weights.sum():
         goal = build.nodes(1)
-        build.links(goal, build.root, setup=np.inf, allowance=allowance)
+        build.links(goal, build.root, rows=build.table(free_up_to(allowance)), role=QUOTA)
     return build.links(start, goal, rent=revenue / weights, setup=np.inf)
 
 
@@ -124,7 +159,9 @@ def _add_facilities(
     open_cost = np.append(np.zeros(len(sites.sources)), facilities.open_cost[others])
     build.links(sites.sources, build.root)
     inlet = build.nodes(len(nodes))
-    openings = build.links(inlet, nodes, setup=open_cost, opens=open_cost > 0)
+    openings = build.links(
+        inlet, nodes, setup=open_cost, role=np.where(open_cost > 0, OPENING, STREET)
+    )
     if len(nodes) * len(start) > MOST_ASSIGNMENTS * len(network.tail):
         layer = build.nodes(len(network.labels))
         build.links(layer[network.tail], layer[network.head], True, rent=network.rent, setup=np.inf)
@@ -151,13 +188,13 @@ def _add_gates(build: _Builder, nodes: Ints) -> tuple[Ints, Ints, Ints]:
     """
     before, switch = build.nodes(len(nodes)), build.nodes(1)
     build.links(switch, before)
-    return build.links(before, build.root, opens=1), build.links(nodes, before), switch
+    return build.links(before, build.root, role=OPENING), build.links(nodes, before), switch
 
 
 def _is_flat(tariffs: Floats, sites: Sites) -> bool:
     """Whether flow changes no link's cost."""
     is_bought = tariffs[:, RENT] * sites.weights.min() >= tariffs[:, SETUP]
-    return bool(is_bought.all() and not tariffs[:, (UNIT, LENGTH)].any())
+    return bool(is_bought.all() and not tariffs[:, (UNIT, FIRST)].any())
 
 
 def _possible_sources(network: Network, sites: Sites, optional: Bools, is_flat: bool) -> Ints:

@@ -1,6 +1,7 @@
 """Turns the flows of the core problem into a plan of format 2, in the caller's labels."""
 
 import math
+from collections.abc import Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,15 +10,15 @@ import numpy as np
 from trunkline.base.arrays import NONE, Floats, Ints, indices
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.graph.paths import link_flows, shortest_paths
-from trunkline.model.catalogue import cheapest_size
+from trunkline.model.catalogue import Size
 from trunkline.model.choices import Choices
 from trunkline.model.network import Network
 from trunkline.model.plan import Baselines, Contents, Link, Opened
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
-from trunkline.routing.core.tariffs import RENT, SETUP, UNIT, tariff_costs
+from trunkline.routing.core.tariffs import RENT, SETUP, UNIT
 from trunkline.translate.core import Translation
-from trunkline.translate.sizes import street_tariffs
+from trunkline.translate.sizes import sizes_for, street_prices
 
 
 class _Flows(NamedTuple):
@@ -74,6 +75,10 @@ def _nearest_facilities(
 
 
 def _links(network: Network, flows: _Flows) -> tuple[Link, ...]:
+    if network.catalogue is not None:
+        used = indices(flows.built > 0)
+        laid = zip(used.tolist(), sizes_for(network, used, flows.built[used]), strict=True)
+        return tuple(_sized(network, k, float(flows.built[k]), *size) for k, size in laid)
     ways: list[tuple[Floats, str | None]] = [(flows.built, None)]
     if flows.rented is not None:
         ways = [(flows.built, "buy"), (flows.rented, "rent")]
@@ -88,18 +93,25 @@ def _links(network: Network, flows: _Flows) -> tuple[Link, ...]:
 def _link(network: Network, link: int, flow: float, action: str | None) -> Link:
     """Without an `action`, the link takes its cheapest."""
     rent, buy = float(network.rent[link]) * flow, float(network.buy[link])
-    dig = 0.0 if network.dig is None or buy == 0 else float(network.dig[link])
-    named = link, *network.ends(link), None if network.keys is None else network.keys[link]
-    if network.catalogue is None or network.length is None:
-        if action == "buy" or (action is None and buy <= rent):
-            return Link(*named, "buy", flow, buy, "buy", 1, dig)
-        return Link(*named, "rent", flow, rent, "rent")
-    length = float(network.length[link])
-    size = cheapest_size(network.catalogue, length, dig, flow)
-    if size.is_lease:
-        return Link(*named, "rent", flow, length * size.price(flow), size.name, size.count(flow))
-    cost = dig + length * size.price(flow)
-    return Link(*named, "buy", flow, cost, size.name, size.count(flow), dig)
+    if action == "buy" or (action is None and buy <= rent):
+        return Link(*_named(network, link), "buy", flow, buy, "buy", 1, _dig(network, link))
+    return Link(*_named(network, link), "rent", flow, rent, "rent")
+
+
+def _sized(network: Network, link: int, flow: float, size: Size, count: int) -> Link:
+    assert network.length is not None
+    dig = 0.0 if size.is_lease else _dig(network, link)
+    cost = dig + float(network.length[link]) * (size.fixed * count + size.per_unit * flow)
+    named = _named(network, link)
+    return Link(*named, "rent" if size.is_lease else "buy", flow, cost, size.name, count, dig)
+
+
+def _named(network: Network, link: int) -> tuple[int, Hashable, Hashable, Hashable]:
+    return link, *network.ends(link), None if network.keys is None else network.keys[link]
+
+
+def _dig(network: Network, link: int) -> float:
+    return 0.0 if network.dig is None or network.buy[link] == 0 else float(network.dig[link])
 
 
 def _baselines(
@@ -108,12 +120,12 @@ def _baselines(
     """The sites served, each on its shortest route from a source in use, at the same prices."""
     if choices.facilities is not None or len(sources) == 0:
         return Baselines(None, None)
-    tariffs, sizes = street_tariffs(network, float(demand.sum()))
-    on_offer = np.isfinite(np.minimum(tariffs[:, RENT], tariffs[:, SETUP]))
+    prices = street_prices(network, demand[demand > 0])
+    on_offer = np.isfinite(np.minimum(prices.tariffs[:, RENT], prices.tariffs[:, SETUP]))
     length = np.minimum(network.rent, network.buy) if network.length is None else network.length
     graph = build_graph(len(demand), network.tail, network.head, on_offer)
     paths = shortest_paths(graph, length, sources)
-    cost = tariff_costs(tariffs, sizes, link_flows(graph, paths, demand, len(length))).sum()
+    cost = prices.costs(link_flows(graph, paths, demand, len(length))).sum()
     supplied = np.bincount(paths.origin[demand > 0], demand[demand > 0], len(demand))
     cost += translation.posed.core.costs(
         translation.openings, supplied[translation.opened].astype(float)

@@ -14,7 +14,7 @@ from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
 from trunkline.options.checks import is_whole
 from trunkline.routing.pairs.instance import PairInstance, build_pair_instance
-from trunkline.routing.sites.instance import Instance, Unrooted, build_instance
+from trunkline.routing.sites.instance import Instance, build_instance
 
 
 def sites_of(problem: ProblemData) -> Sites:
@@ -67,15 +67,12 @@ def own_instance(problem: ProblemData) -> Instance | PairInstance:
     return instance_of(problem)
 
 
-def instance_for(problem: ProblemData, method: str) -> Instance | PairInstance | Unrooted:
-    network, demand = problem.network, problem.demand
-    if isinstance(demand, Sites) and demand.any_source:
-        weights = node_demand(network, demand)
-        rooted = instance_of(with_source(network, demand, int(weights.argmax())))
-        return Unrooted(rooted._replace(demand=weights))
-    if isinstance(demand, Pairs) and (method == "boosted" or demand.shared_end is None):
-        return pair_instance_of(network, demand)
-    return instance_of(problem)
+def unrooted_instance(problem: ProblemData) -> Instance:
+    """For a choice of source. The root is the heaviest site for now, and keeps its demand."""
+    network, sites = problem.network, problem.demand
+    assert isinstance(sites, Sites)
+    weights = node_demand(network, sites)
+    return instance_of(with_source(network, sites, int(weights.argmax())))._replace(demand=weights)
 
 
 def starting_links(network: Network, start: PlanData | Iterable[int]) -> Bools:

@@ -15,13 +15,14 @@ from trunkline.model.pairs import Pairs, pair_keys, pair_labels
 from trunkline.model.plan import Contents, Link, PlanData, Route, relative_gap
 from trunkline.model.problem import ProblemData
 from trunkline.routing.core.evaluate import CoreRouting
-from trunkline.routing.outcome import AnyOutcome, Outcome, bound_at
+from trunkline.routing.outcome import TOLERANCE, AnyOutcome, Outcome, bound_at, check_bound
 from trunkline.routing.pairs.evaluate import PairRouting
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.translate.baselines import baselines_of
 from trunkline.translate.core import Translation
 from trunkline.translate.designs import design_of
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
+from trunkline.translate.sizes import rounding_of
 
 
 def plan_of(
@@ -73,11 +74,13 @@ def designed_plan(
     sites, found = translation.sites, outcome.routing.cost
     fields = design_of(problem, translation, outcome.routing.flow)
     objective = fields["cost"] + fields["_forgone"]
-    if objective > found * (1 + 1e-9) or not math.isfinite(found):
+    # The search widens capacities by a rounding, so on that edge a plan may cost more than it saw.
+    fuller = outcome.routing.flow * (1 + 2 * rounding_of(sites.weights))
+    most = translation.posed.core.prices.costs(fuller).sum()
+    if objective > most * (1 + TOLERANCE) or not math.isfinite(found):
         raise RuntimeError(f"Bug in Trunkline: a plan of cost {objective} passed for {found}.")
-    proved = outcome.lower_bound or 0.0
-    bound = _lower_bound(bound_at(objective, proved, proved == found), objective)
-    gap = None if bound is None else relative_gap(objective, bound)
+    bound = bound_at(objective, outcome.lower_bound or 0.0)
+    gap = relative_gap(objective, bound)
     return PlanData(
         method=method,
         status=_status(gap, target, clock),
@@ -98,16 +101,13 @@ def with_chosen_source(
     source = int(translation.opened[flow[translation.openings].argmax()])
     instance = instance_of(with_source(network, translation.sites, source))
     routing = evaluate(instance, purchases(instance, flow[: len(network.tail)] > 0))
-    bound = bound_at(routing.cost, bound, bound == outcome.routing.cost)
-    return Outcome(routing, bound, None, {"source": source})
+    return Outcome(routing, bound_at(routing.cost, bound), None, {"source": source})
 
 
 def _lower_bound(bound: float | None, cost: float) -> float | None:
     if bound is None:
         return 0.0 if cost == 0 else None
-    if not (bound <= cost or math.isclose(bound, cost, rel_tol=1e-9)):
-        # Cutting such a bound down to the cost would turn a bug into a false proof.
-        raise RuntimeError(f"Bug in Trunkline: a bound of {bound} for a plan of cost {cost}.")
+    check_bound(bound, cost)
     return min(float(bound), cost)
 
 

@@ -1,71 +1,80 @@
-"""A network's prices as tariffs, without the sizes that no flow would choose."""
+"""A network's prices as tariffs, and the sizes that a plan's flows take from them."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from trunkline.base.arrays import Floats
-from trunkline.model.catalogue import Size
+from trunkline.base.arrays import Floats, Ints
+from trunkline.model.catalogue import ROUNDING, Size
 from trunkline.model.network import Network
-from trunkline.routing.core.tariffs import new_tariffs
+from trunkline.routing.core.sizing import table_of_sizes
+from trunkline.routing.core.tariffs import (
+    CAPACITY,
+    FIXED,
+    PLAIN,
+    RATE,
+    SIZE,
+    Prices,
+    new_tariffs,
+    side_by_side,
+)
 
 
-def street_tariffs(network: Network, most_flow: float) -> tuple[Floats, Floats]:
-    """A tariff for each link, and the sizes. A single size with no capacity needs no table."""
-    count, rent, no_sizes = len(network.rent), network.rent, np.empty((0, 3))
+def rounding_of(demands: Floats) -> float:
+    """The share by which a search widens each capacity, beyond what a plan does.
+
+    In whatever order it adds up demands, it then never needs more than the plan would. So no
+    rounding can lift a bound.
+    """
+    return ROUNDING + len(demands) * float(np.finfo(np.float64).eps)
+
+
+def street_prices(network: Network, demands: Floats) -> Prices:
+    """A single size with no capacity needs no table."""
+    count, rent = len(network.rent), network.rent
     if network.catalogue is None or network.length is None or network.dig is None:
-        return new_tariffs(count, rent=rent, setup=network.buy), no_sizes
-    sizes, length = useful_sizes(network.catalogue, most_flow), network.length
+        return Prices(new_tariffs(count, rent=rent, setup=network.buy), PLAIN)
+    most_flow, rounding = float(demands.sum()), rounding_of(demands)
+    sizes = _useful_sizes(network.catalogue, most_flow, rounding)
     setup = np.where(np.isinf(network.buy) | (len(sizes) == 0), np.inf, network.dig)
     setup[network.buy == 0] = 0.0
-    length = np.where(np.isinf(setup), 0.0, length)
-    if len(sizes) == 1 and math.isinf(sizes[0].capacity):
-        setup, unit = setup + length * sizes[0].fixed, length * sizes[0].per_unit
-        return new_tariffs(count, rent=rent, setup=setup, unit=unit), no_sizes
-    table = np.array([size[1:] for size in sizes], np.float64).reshape(-1, 3)
-    return new_tariffs(count, rent=rent, setup=setup, length=length * bool(sizes)), table
+    length = np.where(np.isinf(setup), 0.0, network.length)
+    table = table_of_sizes(sizes, most_flow, rounding) if sizes else PLAIN
+    if len(table) == 1 and math.isinf(table[0, CAPACITY]):
+        setup, unit = setup + length * table[0, FIXED], length * table[0, RATE]
+        return Prices(new_tariffs(count, rent=rent, setup=setup, unit=unit), PLAIN)
+    rows = length > 0, 1 + len(table) * (length > 0)
+    tariffs = new_tariffs(count, rent=rent, setup=setup, length=length, rows=rows)
+    return Prices(tariffs, np.concatenate((PLAIN, table)))
 
 
-def useful_sizes(catalogue: Sequence[Size], most_flow: float) -> list[Size]:
-    """By rising fixed price, those that no lease and no size without a capacity always beats."""
-    sizes = sorted(
-        (
-            size._replace(capacity=math.inf) if size.capacity >= most_flow else size
-            for size in catalogue
-        ),
-        key=lambda size: (size.fixed, size.per_unit),
-    )
-    envelope = _lower_envelope(
-        [s for s in sizes if s.is_lease or math.isinf(s.capacity)], most_flow
-    )
-    corners = [*((flow, size.price(flow)) for flow, size in envelope)]
-    corners += [(most_flow, size.price(most_flow)) for _, size in envelope[-1:]]
-    cheapest = {size for _, size in envelope}
+def _useful_sizes(catalogue: Sequence[Size], most_flow: float, rounding: float) -> list[Size]:
+    """Those to build that are the cheapest for some flow, leases included, even with no digging."""
+    offers = [size._replace(capacity=math.inf) if size.is_lease else size for size in catalogue]
+    used = np.unique(table_of_sizes(offers, most_flow, rounding)[:, SIZE]).astype(np.intp)
+    return [offers[size] for size in used if not offers[size].is_lease]
 
-    def undercuts(size: Size) -> bool:
-        return not corners or any(size.fixed + size.per_unit * x < price for x, price in corners)
 
+def sizes_for(network: Network, links: Ints, flow: Floats) -> list[tuple[Size, int]]:
+    """The cheapest size on each link, and its count. A free link has the least that is built."""
+    catalogue, length, dig = network.catalogue, network.length, network.dig
+    assert catalogue is not None and length is not None and dig is not None
+    built, leases = ([s for s in catalogue if s.is_lease == kind] for kind in (False, True))
+    chosen: list[tuple[Size, int]] = []
+    cost = np.full(len(links), np.inf)
+    if built:
+        table = table_of_sizes(built, float(flow.max(initial=0.0)), ROUNDING)
+        rows, pieces = (1, 1 + len(table)), np.concatenate((PLAIN, table))
+        tariffs = new_tariffs(len(links), setup=dig[links], length=length[links], rows=rows)
+        piece, times = Prices(tariffs, pieces).chosen(flow)
+        cost = Prices(tariffs, pieces).costs(flow)
+        chosen = [(built[int(s)], int(n)) for s, n in zip(pieces[piece, SIZE], times, strict=True)]
+    if not leases:
+        return chosen
+    lease = min(leases, key=lambda size: size.per_unit)
+    is_rented = (network.rent[links] * flow <= cost) & (cost > 0)
     return [
-        size
-        for size in sizes
-        if not size.is_lease
-        and (size in cheapest if math.isinf(size.capacity) else undercuts(size))
+        (lease, int(side_by_side(amount, lease.capacity * (1 + ROUNDING)))) if rents else chosen[k]
+        for k, (amount, rents) in enumerate(zip(flow.tolist(), is_rented.tolist(), strict=True))
     ]
-
-
-def _lower_envelope(sizes: list[Size], most_flow: float) -> list[tuple[float, Size]]:
-    """Each size that is the cheapest for some flows, with the first of those."""
-    envelope: list[tuple[float, Size]] = []
-    for size in sizes:
-        if envelope and size.per_unit >= envelope[-1][1].per_unit:
-            continue
-        flow = 0.0
-        while envelope:
-            begins, last = envelope[-1]
-            flow = (size.fixed - last.fixed) / (last.per_unit - size.per_unit)
-            if flow > begins:
-                break
-            flow = envelope.pop()[0]
-        envelope.append((flow, size))
-    return [(flow, size) for flow, size in envelope if flow < most_flow or flow == 0]

@@ -11,11 +11,13 @@ from trunkline.base.workers import Workers
 from trunkline.generate import street_town
 from trunkline.methods.core.bounds import dual, pieces
 from trunkline.methods.core.bounds.proof import certify
-from trunkline.methods.core.bounds.start import start_levels
+from trunkline.methods.core.bounds.start import start_potentials
 from trunkline.methods.core.plans import enumeration
 from trunkline.methods.core.plans.primal import Primal
 from trunkline.methods.core.presolve.rules import presolve
-from trunkline.methods.reduction import Reduction
+from trunkline.methods.presolve.reduction import Reduction
+from trunkline.model.catalogue import Size
+from trunkline.routing.core.sizing import table_of_sizes
 from trunkline.translate.core import translate
 
 ROOTED = [kind for kind in kinds() if "any_source" not in kind[1]]
@@ -30,13 +32,11 @@ def core_of(given):
 @pytest.mark.parametrize("seed", range(12))
 def test_pieces_never_exceed_the_price_and_meet_it_where_there_are_enough(seed, count):
     rows = random_design(seed, "mixed" if seed % 2 else "capacities")["catalogue"]
-    given = {
-        "cost": [1.0],
-        "catalogue": sorted((row for row in rows if row[2]), key=lambda r: r[2]),
-    }
-    sizes = np.array([(capacity or np.inf, *prices) for _, capacity, *prices in given["catalogue"]])
-    _, _, fixed, rate, limit = pieces.size_pieces(sizes, 12.0, count).T
-    edges = [size * n for size in sizes[:, 0] for n in range(1, 9) if size * n < 12]
+    given = {"cost": [1.0], "catalogue": [row for row in rows if row[2]]}
+    sizes = [Size(name, most or np.inf, *prices) for name, most, *prices in given["catalogue"]]
+    lines = pieces.lines_below(table_of_sizes(sizes, 12.0, 0.0), 0.01, 12.0, count, count)
+    _, _, fixed, rate, limit = lines.T
+    edges = [size.capacity * n for size in sizes for n in range(1, 9) if size.capacity * n < 12]
     for flow in [*np.linspace(0.01, 12, 200), *edges, *(edge * (1 + 1e-7) for edge in edges)]:
         fits = np.where(limit > 0, flow <= limit, flow >= -limit)
         least, price = (fixed + rate * flow)[fits].min(), link_cost(given, 0, flow)
@@ -45,7 +45,7 @@ def test_pieces_never_exceed_the_price_and_meet_it_where_there_are_enough(seed, 
 
 
 @pytest.mark.parametrize(("prices", "choices"), ROOTED)
-def test_no_levels_prove_more_than_the_optimum(prices, choices, monkeypatch):
+def test_no_potentials_prove_more_than_the_optimum(prices, choices, monkeypatch):
     monkeypatch.setattr(enumeration, "MOST_CYCLES", 0)
     random, clock = np.random.default_rng(0), Clock()
     for seed in range(100):
@@ -64,15 +64,15 @@ def test_no_levels_prove_more_than_the_optimum(prices, choices, monkeypatch):
     lp = bounds.lagrangian
     assert lp.repaired_proof(bounds.within, clock).bound <= optimum * (1 + 1e-9) + 1e-9
     for noise in 1e-4, 1e-2, 1, np.nan:
-        level = lp.levels.value.astype(float) * lp.level_unit
-        level *= 1 + noise * random.normal(size=level.shape)
-        proof = certify(core, bounds.pieces, lp.groups, lp.layout, level, bounds.within)
+        values = lp.duals.value.astype(float) * lp.rate_unit
+        values *= 1 + noise * random.normal(size=values.shape)
+        proof = certify(core, bounds.pieces, lp.groups, lp.layout, values, bounds.within)
         assert proof.bound <= optimum * (1 + 1e-9) + 1e-9
 
 
-def town_bounds(reach, monkeypatch):
+def town_bounds(radius, monkeypatch):
     """On streets with a lease and two sizes, before any step."""
-    monkeypatch.setattr(dual, "FIRST_REACH", reach)
+    monkeypatch.setattr(dual, "FIRST_RADIUS", radius)
     town, clock = street_town(2500, 200, seed=3), Clock()
     sizes = [("lease", None, 0, 1), ("duct", None, 3, 0.3), ("trunk", None, 12, 0.03)]
     problem = data_of(
@@ -85,37 +85,37 @@ def town_bounds(reach, monkeypatch):
     primal = Primal(core, False, clock)
     primal.absorb([primal.annealed(100 * len(core.tail), 0)], 0)
     bounds = dual.Dual(core, *primal.ways_of_all(), 0.0, clock, Workers())
-    bounds._build_tables()
+    bounds.build_tables()
     return bounds, primal.routing.cost
 
 
-def test_a_repair_wins_back_what_levels_lose_by_overshooting(monkeypatch):
+def test_a_repair_wins_back_what_potentials_lose_by_overshooting(monkeypatch):
     bounds, cost = town_bounds(4.0, monkeypatch)
     for _ in range(9):
         bounds.improve(cost, np.inf)
     lp, settled = bounds.lagrangian, bounds.bound
     assert 0.97 * cost < settled <= cost
-    lp._mean_level *= 1.03
+    lp._mean *= 1.03
     assert lp.proof(bounds.within).bound < 0.95 * settled
     assert 0.99 * settled < lp.repaired_proof(bounds.within, Clock()).bound <= cost
 
 
-@pytest.mark.parametrize("reach", [0.5, 4.0])
-def test_sites_start_at_levels_that_pay_what_their_moats_do(reach, monkeypatch):
-    bounds, _ = town_bounds(reach, monkeypatch)
+@pytest.mark.parametrize("radius", [0.5, 4.0])
+def test_sites_start_at_potentials_that_pay_what_their_moats_do(radius, monkeypatch):
+    bounds, _ = town_bounds(radius, monkeypatch)
     lp, ascent = bounds.lagrangian, bounds.ascent
-    lp.levels.value[:] = 0
-    start_levels(lp, [(lp.groups.site_place, ascent.moats)], 0.0)
-    level = lp.levels.value.reshape(-1)[lp.layout.supply] * lp.level_unit
-    paid, proved = bounds.core.demand[lp.groups.sites] @ level, ascent.proof.distance.sum()
+    lp.duals.value[:] = 0
+    start_potentials(lp, [(lp.groups.site_place, ascent.moats)], 0.0)
+    values = lp.duals.value.reshape(-1)[lp.layout.supply] * lp.rate_unit
+    paid, proved = bounds.core.demand[lp.groups.sites] @ values, ascent.proof.distance.sum()
     # What a site hands to its group, the members outside its moat do not pay.
-    assert (0.99 if reach > 1 else 0.8) * proved < paid <= proved * (1 + 1e-5)
+    assert (0.99 if radius > 1 else 0.8) * proved < paid <= proved * (1 + 1e-5)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_rows_of_a_link_hold_each_site_once(seed, monkeypatch):
-    monkeypatch.setattr(dual, "DENSE_ROWS", 0)
-    monkeypatch.setattr(dual, "FIRST_REACH", 0.5)
+    monkeypatch.setattr(dual, "DENSE_SIZE", 0)
+    monkeypatch.setattr(dual, "FIRST_RADIUS", 0.5)
     given, clock = (
         random_design(seed, "concave", ("coverage",)[: seed % 2], 400, extra_links=500),
         Clock(),
@@ -124,7 +124,7 @@ def test_the_rows_of_a_link_hold_each_site_once(seed, monkeypatch):
     bounds = dual.Dual(core, *Primal(core, False, clock).ways_of_all(), 0.0, clock, Workers())
     bounds.improve(np.inf, np.inf)
     layout, is_entry = bounds.lagrangian.layout, core.is_entry
-    held = np.add.reduceat(layout.weight.sum(axis=1)[layout.kind], layout.link_first[:-1])
+    held = np.add.reduceat(layout.demand.sum(axis=1)[layout.kind], layout.link_first[:-1])
     own = (core.demand * is_entry)[core.tail] + (core.demand * is_entry)[core.head]
     assert held == pytest.approx(np.where(own > 0, own, core.demand.sum()))
     assert len(layout.kind) < len(core.tail) * bounds.lagrangian.groups.tiers[0]

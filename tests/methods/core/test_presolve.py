@@ -9,8 +9,8 @@ from trunkline.base.arrays import indices
 from trunkline.base.clock import Clock
 from trunkline.methods.core.plans.enumeration import Enumeration
 from trunkline.methods.core.presolve import rules
-from trunkline.methods.reduction import Reduction
-from trunkline.methods.structure import renumber, split_blocks
+from trunkline.methods.presolve.reduction import Reduction
+from trunkline.methods.presolve.structure import renumber, split_blocks
 from trunkline.routing.core.evaluate import evaluate_core
 from trunkline.translate.core import translate
 

@@ -52,8 +52,8 @@ def test_exact_finds_the_optimum_of_brute_force(number, prices, choices, monkeyp
 
 @pytest.mark.parametrize(("number", "prices", "choices"), KINDS[::3] if ROUNDS == 1 else KINDS)
 def test_sites_in_groups_keep_the_optimum_of_the_mip(number, prices, choices, monkeypatch):
-    monkeypatch.setattr(dual, "DENSE_ROWS", 0)
-    monkeypatch.setattr(dual, "FIRST_REACH", 0.5)
+    monkeypatch.setattr(dual, "DENSE_SIZE", 0)
+    monkeypatch.setattr(dual, "FIRST_RADIUS", 0.5)
     for each in range(math.ceil(ROUNDS / 8)):
         size = (14, 4) if "any_source" in choices else (22, 9)  # or the MIP takes long
         given = random_design(7000 + 100 * each + number, prices, choices, *size)

@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,14 +10,16 @@ from benchmarks.pairs_mip import pair_mip
 from methods.pairs.shapes import from_lists, grid, seeds, tiny
 from pair_instances import brute_force_pairs, plain_pair_price, random_pair_instance
 from trunkline.base.clock import Clock
+from trunkline.base.workers import Workers
+from trunkline.methods.choose import best_plan
 from trunkline.methods.pairs.bounds.separated import lagrangian, stages
 from trunkline.methods.pairs.plans import primal
 from trunkline.methods.pairs.plans.anneal import anneal
 from trunkline.methods.pairs.plans.primal import Primal
-from trunkline.methods.pairs.search import methods
-from trunkline.methods.pairs.search.methods import auto, exact
+from trunkline.methods.pairs.search import rounds
+from trunkline.methods.pairs.search.rounds import search
 from trunkline.methods.paper.boosted import boosted
-from trunkline.methods.settings import Settings
+from trunkline.methods.rounds.settings import Means, Settings
 
 
 @pytest.fixture(params=[False, True], ids=["as small", "as large"])
@@ -25,6 +28,14 @@ def _either_size(monkeypatch, request):
     if request.param:
         monkeypatch.setattr(stages, "_FEWEST_LINKS", 0)
         monkeypatch.setattr(primal, "_WHOLE", 0)
+
+
+def auto(instance, clock, settings):
+    return search(instance, clock, settings, best_plan)
+
+
+def exact(instance, clock, settings):
+    return auto(instance, clock, replace(settings, is_exact=True))
 
 
 def assert_proves(instance, optimum):
@@ -115,21 +126,22 @@ def test_windows_improve_on_boosted_sampling():
     instance = grid(1, 25, 25, 150)
     assert len(instance.buy) > primal._WHOLE
     start = boosted(instance, Clock(), samples=20, seed=0).routing
-    search = Primal(instance, start.bought, 0, Clock())
-    search.run(1e7, None)
-    assert search.plan.cost < 0.93 * start.cost
+    plans = Primal(instance, start.bought, 0, Clock())
+    plans.run(1e7, None)
+    assert plans.plan.cost < 0.93 * start.cost
 
 
 def test_the_solver_for_sites_improves_on_boosted_sampling():
     instance = grid(1, 25, 25, 150)
     start = boosted(instance, Clock(), samples=20, seed=0).routing
-    search = Primal(instance, start.bought, 0, Clock())
-    assert search.begin(1) and search.plan.cost < 0.9 * start.cost
+    plans = Primal(instance, start.bought, 0, Clock())
+    assert plans.begin(best_plan, Means(0, 0, Clock(), Workers()))
+    assert plans.plan.cost < 0.9 * start.cost
 
 
 @pytest.mark.parametrize(("side", "pairs", "budget"), [(9, 25, 3e6), (18, 100, 1.5e7)])
 def test_without_a_time_limit_threads_change_nothing(monkeypatch, side, pairs, budget):
-    monkeypatch.setattr(methods, "_BUDGET", budget)
+    monkeypatch.setattr(rounds, "_BUDGET", budget)
     monkeypatch.setattr(lagrangian, "_THREAD_ROWS", 1000)
     instance = grid(5, side, side, pairs)
     one, two = (auto(instance, Clock(), Settings(threads=threads)) for threads in (1, 2))
@@ -158,13 +170,12 @@ def test_a_start_is_kept_even_with_no_time():
     assert auto(instance, Clock(0), Settings(start=best.bought)).routing.cost == best.cost
 
 
-def test_the_clock_and_an_interruption_end_a_large_search():
-    exact(grid(1, 18, 18, 50), Clock(), Settings(gap=0.2))  # loads the kernels
+def test_the_clock_and_an_interruption_end_a_large_search(looks):
     instance, clock = grid(1, 40, 40, 400), Clock(1.0)
     outcome = exact(instance, clock, Settings())
-    assert clock.elapsed < 1.6 and 0 < outcome.lower_bound < outcome.routing.cost
+    assert clock.elapsed < 1.2 and 0 < outcome.lower_bound < outcome.routing.cost
 
-    clock = Clock()
-    threading.Timer(0.5, setattr, (clock, "interrupted", True)).start()
+    clock, looks.count = Clock(), 0
+    looks.at[500] = clock.interrupt
     exact(instance, clock, Settings())
-    assert clock.elapsed < 2.5
+    assert 500 < looks.count < 700

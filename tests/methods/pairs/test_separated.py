@@ -11,6 +11,7 @@ from pair_instances import brute_force_pairs, plain_distances
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.workers import Workers
+from trunkline.methods.choose import best_plan
 from trunkline.methods.pairs.bounds.branching import Branching
 from trunkline.methods.pairs.bounds.schedule import Bounds
 from trunkline.methods.pairs.bounds.separated import separators, stages
@@ -20,6 +21,7 @@ from trunkline.methods.pairs.bounds.separated.proof import certify, link_loads
 from trunkline.methods.pairs.bounds.separated.separators import WHOLE, cut_pairs
 from trunkline.methods.pairs.bounds.separated.stages import Separated
 from trunkline.methods.pairs.plans.primal import Primal
+from trunkline.methods.rounds.settings import Means
 from trunkline.routing.pairs.evaluate import evaluate_pairs
 
 
@@ -38,7 +40,7 @@ def renting(instance):
 
 def good_plan(instance):
     plans = Primal(instance, np.zeros(len(instance.buy), bool), 0, Clock())
-    plans.begin(1)
+    plans.begin(best_plan, Means(0, 0, Clock(), Workers()))
     return plans.plan
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from trunkline.base.arrays import Ints
 from trunkline.base.kernels.jit import inlined, kernel
+from trunkline.base.kernels.walks import one_less
 
 
 def new_sets(count: int) -> Ints:
@@ -13,7 +14,9 @@ def new_sets(count: int) -> Ints:
 @inlined
 def find(sets: Ints, member: int) -> int:
     """The leader of a member's set."""
+    left = len(sets)
     while sets[member] >= 0:
+        left = one_less(left)
         parent = sets[member]
         if sets[parent] >= 0:
             sets[member] = sets[parent]

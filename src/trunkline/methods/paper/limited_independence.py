@@ -1,6 +1,7 @@
 """The earlier derandomization of SimpleCFL: try every marking of a `t`-wise independent family."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from trunkline.routing.outcome import Outcome
 from trunkline.routing.sites.evaluate import Routing
 from trunkline.routing.sites.instance import Instance
 
+_QUOTED_FACTOR = 4.2  # what the paper quotes for this derandomization
+
 # Work is counted in links, for each marking that is priced.
 _OVERHEAD = 500  # what pricing costs on a network of no size
 _USUAL_WORK = 10**7  # links priced, by default: about a second
@@ -22,13 +25,19 @@ _MOST_WORK = 10**9  # links priced: a family that takes more than minutes is ref
 
 
 def limited_independence(
-    instance: Instance, clock: Clock, *, q: float | None, independence: int | None
+    instance: Instance,
+    clock: Clock,
+    prove: Callable[[], float],
+    *,
+    q: float | None,
+    independence: int | None,
 ) -> Outcome[Routing]:
     """The cheapest plan over the family, or over as much of it as the clock allows after one.
 
     For `k` sites there are about `k ** independence` markings. By default `independence` is the
-    highest that takes little work, and at least 2. A factor is claimed only for a complete family:
-    its best plan is no dearer than the mean of SimpleCFL.
+    highest that takes little work, and at least 2. The best plan of a complete family is no dearer
+    than the mean of SimpleCFL, so it has that factor. Any other has the 4.2 of the reference where
+    the lower bound from `prove` shows as much, and else what that bound does show.
     Gupta, Srinivasan and Tardos, APPROX 2004: the paper's reference 9.
 
     Raises:
@@ -43,6 +52,7 @@ def limited_independence(
     family = family_of(chances, independence)
     _check_size(family, max(1, _MOST_WORK // work))
 
+    bound = prove()
     best: MarkedPlan | None = None
     seen, tried = set(), 0
     for marks in family.markings():
@@ -55,10 +65,15 @@ def limited_independence(
             if best is None or plan.routing.cost < best.routing.cost:
                 best = plan
     assert best is not None  # no family is empty
-    proved = uniform.exact and family.complete and tried == family.size
+    cost, factors = best.routing.cost, list[float]()
+    if family.complete and tried == family.size:
+        factors.append(paper_factor(q))
+    if bound > 0 or cost == 0:
+        factors.append(max(_QUOTED_FACTOR, cost / bound if bound else 1.0))
     return Outcome(
         best.routing,
-        guarantee=stated(paper_factor(q)) if proved else None,
+        lower_bound=bound,
+        guarantee=stated(min(factors)) if factors and uniform.exact else None,
         details=best.details(q)
         | {"independence": family.independence, "family_size": family.size, "samples": tried},
     )

@@ -17,6 +17,7 @@ import numpy as np
 from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.paper.ball import Ball, next_nearest, start_ball
 
 BLOCK = 16  # entries summed together: an update costs BLOCK + entries / BLOCK
@@ -103,7 +104,9 @@ def rent_saved(lists: Lists, weights: Floats, site: int) -> float:
     """The expected rent of all sites if `site` stays unmarked, less that if it is marked."""
     saved = 0.0
     entry = lists.last_mention[site]
+    left = len(lists.earlier_mention)
     while entry != NONE:
+        left = one_less(left)
         saved += weights[lists.owner[entry // BLOCK]] * _distance_beyond(lists, entry)
         entry = lists.earlier_mention[entry]
     return saved
@@ -113,7 +116,9 @@ def rent_saved(lists: Lists, weights: Floats, site: int) -> float:
 def set_miss(lists: Lists, site: int, miss: float) -> None:
     lists.miss[site] = miss
     entry = lists.last_mention[site]
+    left = len(lists.earlier_mention)
     while entry != NONE:
+        left = one_less(left)
         _sum_block(lists, entry // BLOCK)
         entry = lists.earlier_mention[entry]
 

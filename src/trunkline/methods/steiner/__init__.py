@@ -1,1 +1,1 @@
-"""Steiner trees and forests with a proven ratio."""
+"""Steiner trees and forests: with a proven ratio, and by an exact search."""

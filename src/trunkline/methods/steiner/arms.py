@@ -19,6 +19,7 @@ from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.spanning import Spanning, bottleneck
 
 _MOST_ARMS = 1 << 24  # about 700 MB while they are sorted
@@ -136,7 +137,9 @@ def _mark_needed(arms: Arms, tree: Spanning, stamp: Ints, least: Floats, needed:
     for arm in range(len(needed)):
         node, leader, height = arms.node[arm], arms.terminal[arm], 0.0
         needed[arm] = True
+        left = len(stamp)
         while leader != NONE:
+            left = one_less(left)
             if stamp[leader] != node:
                 stamp[leader], least[leader] = node, np.inf
             if max(height, least[leader]) <= arms.length[arm]:

@@ -9,6 +9,7 @@ from trunkline.base.graph.adjacency import Graph, build_graph
 from trunkline.base.graph.paths import Paths, shortest_paths
 from trunkline.base.graph.union_find import components, find, new_sets
 from trunkline.base.kernels.jit import kernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.forest_growth import grow_moats
 
 
@@ -44,7 +45,9 @@ def _keep_paths(
     """Climb from both ends of each pair until they meet. `above` skips the links already kept."""
     for pair in range(len(origin)):
         low, high = find(above, origin[pair]), find(above, destination[pair])
+        left = len(above)
         while low != high:
+            left = one_less(left)
             if trees.distance[low] < trees.distance[high]:
                 low, high = high, low
             arc = trees.arc[low]

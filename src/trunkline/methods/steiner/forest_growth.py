@@ -13,6 +13,7 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.forest_heaps import Heaps, meld, new_heaps, remove
 
 _PAID = 1e-13  # a rest this small against the time is rounding
@@ -120,7 +121,9 @@ def _merge(graph: Graph, pairs: Graph, moats: _Moats, large: int, small: int, no
     clock = _clock(moats, large, now)
     shift, node = clock - _clock(moats, small, now), small
     moats.loose[large] += moats.loose[small]
+    left = len(moats.ring)
     while True:
+        left = one_less(left)
         for arc in range(graph.first[node], graph.first[node + 1]):
             moats.arcs.key[arc] += shift
         for end in range(pairs.first[node], pairs.first[node + 1]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.kernels.jit import inlined, subkernel
+from trunkline.base.kernels.walks import one_less
 
 
 class Heaps(NamedTuple):
@@ -58,13 +59,16 @@ def remove(heaps: Heaps, root: int, item: int) -> int:
 def _meld_siblings(heaps: Heaps, first: int) -> int:
     """Meld them in twos from the front, and then all those from the back."""
     stack = root = NONE
+    left = 2 * len(heaps.after)
     while first != NONE:
+        left = one_less(left)
         second = heaps.after[first]
         following = NONE if second == NONE else heaps.after[second]
         top = meld(heaps, first, second)
         heaps.after[top] = stack
         stack, first = top, following
     while stack != NONE:
+        left = one_less(left)
         top, stack = stack, heaps.after[stack]
         root = meld(heaps, root, top)
     return root

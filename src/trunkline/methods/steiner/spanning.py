@@ -11,6 +11,7 @@ from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.primal_dual import collisions
 
 _SPARE_EDGES = 3  # what one component of four terminals adds
@@ -87,7 +88,9 @@ def drop_cycles(tree: Spanning) -> None:
 
 @inlined
 def _leader(tree: Spanning, terminal: int) -> int:
+    left = len(tree.above)
     while tree.above[terminal] != NONE:
+        left = one_less(left)
         terminal = tree.above[terminal]
     return terminal
 
@@ -96,7 +99,9 @@ def _leader(tree: Spanning, terminal: int) -> int:
 def bottleneck(tree: Spanning, one: int, other: int) -> float:
     """The longest edge between two terminals that the tree joins. O(log k)."""
     longest = 0.0
+    left = len(tree.above)
     while one != other:
+        left = one_less(left)
         # Sets grow up a chain, so the terminal with the smaller one is not above the other.
         if tree.size[one] > tree.size[other]:
             one, other = other, one

@@ -7,13 +7,12 @@ import numpy as np
 from trunkline.base.arrays import Bools, Floats
 from trunkline.base.graph.paths import Paths, link_flows, shortest_paths
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import tariff_costs
 
 
 class CoreRouting(NamedTuple):
     flow: Floats
     paths: Paths
-    cost: float  # `inf` if a site has no route, or if an allowance is overdrawn
+    cost: float  # `inf` if a site has no route, or a flow lies beyond a table
 
 
 def paths_to_root(core: Core, length: Floats) -> Paths:
@@ -33,7 +32,7 @@ def paths_from_sites(core: Core, length: Floats) -> Paths:
 
 def follow(core: Core, paths: Paths) -> CoreRouting:
     flow = link_flows(core.graph, paths, core.demand, len(core.tail))
-    cost = float(tariff_costs(core.tariffs, core.sizes, flow).sum())
+    cost = float(core.prices.costs(flow).sum())
     stranded = np.isinf(paths.distance[core.demand > 0]).any()
     return CoreRouting(flow, paths, np.inf if stranded else cost)
 

@@ -1,13 +1,13 @@
 """The core problem: sites send their demands to a root, on a tree of arcs with tariffs."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.graph.adjacency import Graph, build_graph
-from trunkline.routing.core.tariffs import ALLOWANCE, CAPACITY, RENT, SETUP, tariff_costs
+from trunkline.routing.core.tariffs import CAPACITY, FIRST, QUOTA, RENT, ROLE, SETUP, UNIT, Prices
+from trunkline.routing.properties import Property
 
 
 class Core(NamedTuple):
@@ -16,13 +16,16 @@ class Core(NamedTuple):
     graph: Graph
     tail: Ints
     head: Ints
-    tariffs: Floats  # a row for each link
+    prices: Prices
     ways: Bools  # of each link: whether flow may go from tail to head, and from head to tail
-    sizes: Floats
     demand: Floats  # of each node; 0 at the root
     root: int
     open: Bools  # of each arc: whether it may carry flow
     start: Ints  # of each arc: the node that it leaves
+
+    @property
+    def tariffs(self) -> Floats:
+        return self.prices.tariffs
 
     @property
     def open_end(self) -> Ints:
@@ -43,28 +46,32 @@ class Core(NamedTuple):
         return entry
 
     @property
-    def concave(self) -> bool:
-        """Whether flows that meet can always go on together at no loss."""
-        return bool(np.isinf(self.sizes[:, CAPACITY]).all())
-
-    @property
     def quota(self) -> Ints:
-        """The link with an allowance, if there is one."""
-        return indices(self.tariffs[:, ALLOWANCE] > 0)
+        """The link that takes the demand which a coverage leaves out, if there is one."""
+        return indices(self.tariffs[:, ROLE] == QUOTA)
 
-    @property
-    def exact_demand(self) -> Floats:
-        """The demands, rounded up to a grid on which sums are exact. It is too fine to cost."""
-        grid = 2.0 ** (math.frexp(self.demand.sum())[1] - 50)
-        return np.ceil(self.demand / grid) * grid
+    def has(self, needs: Property) -> bool:
+        """A new kind of limit withholds here what it breaks. No instance limits a route."""
+        tariffs = self.tariffs
+        if Property.CONCAVE in needs:
+            # Only sites' own links lead to the quota, so no flows that have met can get there.
+            has_capacity = self.prices.least(CAPACITY) < np.inf
+            if (has_capacity & (tariffs[:, ROLE] != QUOTA)).any():
+                return False
+        if Property.TWO_PRICES in needs:
+            both_ways = self.ways | (np.column_stack((self.tail, self.head)) == self.root)
+            return bool(both_ways[~self.is_closed].all() and not tariffs[:, (UNIT, FIRST)].any())
+        return True
 
     def costs(self, links: Bools | Ints, flow: Floats) -> Floats:
-        return tariff_costs(self.tariffs[links], self.sizes, flow)
+        return self.prices.of(links).costs(flow)
+
+    def with_tariffs(self, tariffs: Floats) -> "Core":
+        return self._replace(prices=Prices(tariffs, self.prices.pieces))
 
     def with_links(self, links: Ints, tail: Ints, head: Ints, demand: Floats, root: int) -> "Core":
         """Only these links, with new ends."""
-        tariffs, ways = self.tariffs[links], self.ways[links]
-        return build_core(tail, head, tariffs, ways, self.sizes, demand, root)
+        return build_core(tail, head, self.prices.of(links), self.ways[links], demand, root)
 
     def ways_of(self, arcs: Bools) -> Bools:
         ways, link = np.zeros_like(self.ways), self.graph.link
@@ -73,16 +80,15 @@ class Core(NamedTuple):
 
     def with_arcs(self, arcs: Bools) -> "Core":
         """The same links, with only these arcs open. Arcs are numbered anew."""
-        ends, ways = (self.tail, self.head), self.ways_of(arcs & self.open)
-        return build_core(*ends, self.tariffs, ways, self.sizes, self.demand, self.root)
+        ways = self.ways_of(arcs & self.open)
+        return build_core(self.tail, self.head, self.prices, ways, self.demand, self.root)
 
 
 def build_core(
-    tail: Ints, head: Ints, tariffs: Floats, ways: Bools, sizes: Floats, demand: Floats, root: int
+    tail: Ints, head: Ints, prices: Prices, ways: Bools, demand: Floats, root: int
 ) -> Core:
-    on_offer = np.isfinite(np.minimum(tariffs[:, RENT], tariffs[:, SETUP]))
-    on_offer = (on_offer | (tariffs[:, ALLOWANCE] > 0)) & (tail != head)
-    ways = ways & on_offer[:, None] & (np.column_stack((tail, head)) != root)
+    on_offer = np.isfinite(np.minimum(prices.tariffs[:, RENT], prices.tariffs[:, SETUP]))
+    ways = ways & (on_offer & (tail != head))[:, None] & (np.column_stack((tail, head)) != root)
     graph, demand = build_graph(len(demand), tail, head, ways[:, 0] | ways[:, 1]), demand.copy()
     demand[root] = 0.0
     start = graph.head[graph.reverse]
@@ -91,7 +97,7 @@ def build_core(
     place = np.empty_like(graph.reverse)
     place[order] = np.arange(len(order))
     graph = Graph(graph.first, graph.head[order], graph.link[order], place[graph.reverse[order]])
-    return Core(graph, tail, head, tariffs, ways, sizes, demand, int(root), is_open[order], start)
+    return Core(graph, tail, head, prices, ways, demand, int(root), is_open[order], start)
 
 
 class Posed(NamedTuple):

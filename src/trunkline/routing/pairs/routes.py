@@ -15,6 +15,7 @@ from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import Paths, shortest_paths
 from trunkline.base.graph.union_find import new_sets, union
 from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.routing.pairs.instance import PairInstance
 
 
@@ -142,7 +143,9 @@ def _search_past_core(
 @subkernel
 def _trace_search(graph: Graph, towards_origin: Ints, node: int, route: Ints) -> int:
     count = 0
+    left = len(route) - 1
     while towards_origin[node] != NONE:
+        left = one_less(left)
         route[count], node = graph.link[towards_origin[node]], graph.head[towards_origin[node]]
         count += 1
     for step in range(count // 2):
@@ -156,7 +159,9 @@ def _trace_core(
 ) -> int:
     """Climb from both ends until they meet. The destination's half waits at the far end."""
     count, waiting = 0, len(route)
+    left = len(route) - 1
     while origin != destination:
+        left = one_less(left)
         if rank[origin] > rank[destination]:
             arc = towards_core[origin]
             route[count], origin = graph.link[arc], graph.head[arc]

@@ -1,4 +1,4 @@
-"""The one evaluator: it turns a set of bought links into routes and a price."""
+"""The evaluator of rent-or-buy: it turns a set of bought links into routes and a price."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias, TypeVar

@@ -6,6 +6,7 @@ import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.base.graph.adjacency import Graph, build_graph
+from trunkline.routing.properties import Property
 
 _SAME_RATIO = 1e-12  # prices that were rounded to floats still count as one ratio
 
@@ -24,17 +25,15 @@ class Instance(NamedTuple):
     def costs(self, links: Bools | Ints, flow: Floats) -> Floats:
         return np.minimum(self.buy[links], self.rent[links] * flow)
 
+    def has(self, needs: Property) -> bool:
+        """Plain rent-or-buy has all that a reduction can need."""
+        return True
+
     def with_links(
         self, links: Ints, tail: Ints, head: Ints, demand: Floats, root: int
     ) -> "Instance":
         """Only these links, with new ends."""
         return build_instance(tail, head, self.rent[links], self.buy[links], demand, root)
-
-
-class Unrooted(NamedTuple):
-    """The root is to be chosen. For now it is a site, which keeps its demand."""
-
-    instance: Instance
 
 
 def build_instance(
@@ -59,12 +58,16 @@ def root_nodes(instance: Instance) -> Ints:
 
 def common_ratio(instance: Instance) -> float | None:
     """The paper's `M`: `buy / rent`, where it is finite, positive and the same on all links."""
-    links = np.zeros(len(instance.rent), np.bool_)
-    links[instance.graph.link] = True
-    links &= instance.rent > 0
+    return ratio_among(instance.tail, instance.head, instance.rent, instance.buy)
+
+
+def ratio_among(tail: Ints, head: Ints, rent: Floats, buy: Floats) -> float | None:
+    """The same before there is an instance. Loops, free links and closed ones do not count."""
+    cheaper = np.minimum(rent, buy)
+    links = (tail != head) & (cheaper > 0) & (cheaper < np.inf)
     if not links.any():
         return 1.0
-    ratios = instance.buy[links] / instance.rent[links]
+    ratios = buy[links] / rent[links]
     least, most = float(ratios.min()), float(ratios.max())
     if not 0 < least <= most < np.inf or most > least * (1 + _SAME_RATIO):
         return None

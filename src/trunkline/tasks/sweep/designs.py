@@ -1,6 +1,5 @@
 """A sweep whose plans have format 2. Until the end, their labels are the numbers of their nodes."""
 
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -8,10 +7,11 @@ from itertools import accumulate
 from typing import cast
 
 from trunkline.api.plan import Plan
-from trunkline.methods.incumbent import TOLERANCE
 from trunkline.model.plan import Baselines, Contents, contents_of, relative_gap
 from trunkline.model.problem import ProblemData
+from trunkline.model.sites import Sites
 from trunkline.options.methods import MethodOptions
+from trunkline.routing.outcome import TOLERANCE, bound_at
 from trunkline.tasks.solve import solved
 from trunkline.tasks.sweep.curve import implied_bounds
 from trunkline.tasks.sweep.variants import carried, variant
@@ -28,10 +28,12 @@ def design_plans(problem: ProblemData, sweep: Sweep) -> list[Plan]:
         bounds = list(accumulate((proved.get(value, 0.0) for value in values), max))
     else:
         bounds = implied_bounds(values, proved)
-    plans = []
+    plans, offers = [], [found[value] for value in sorted(found)]
+    if unreached := [value for value in values if value not in found]:
+        offers += _serving_fewest(variant(bare(problem), sweep.swept, unreached[0]))
     for value, bound in zip(values, bounds, strict=True):
         each, own = variant(problem, sweep.swept, value), found.get(value)
-        best = _best(each, own, (found[other] for other in sorted(found) if other != value))
+        best = _best(each, own, (plan for plan in offers if plan is not own))
         plans.append(_labelled(_with_proof(best, own, bound, sweep.options.gap or 0.0), each))
     return plans
 
@@ -39,8 +41,21 @@ def design_plans(problem: ProblemData, sweep: Sweep) -> list[Plan]:
 def _search(
     problem: ProblemData, swept: str, options: MethodOptions, value: float, start: Plan | None
 ) -> Plan:
+    return _detached(solved(variant(problem, swept, value), options, start))
+
+
+def _serving_fewest(problem: ProblemData) -> list[Plan]:
+    """A first plan in which no site earns anything. Another value's plan may do worse than that."""
+    sites, choices = problem.demand, problem.choices
+    if choices is None or choices.revenue is None:
+        return []
+    assert isinstance(sites, Sites)
+    unpaid = replace(sites, choices=replace(choices, revenue=0 * choices.revenue))
+    return [_detached(solved(problem._replace(demand=unpaid), MethodOptions(time_limit=0)))]
+
+
+def _detached(plan: Plan) -> Plan:
     """Without its problem, so that little has to travel."""
-    plan = solved(variant(problem, swept, value), options, start)
     links, baselines = partial(tuple, plan.links), partial(Baselines, *contents_of(plan).baselines)
     return replace(plan, _contents=Contents(None, links, baselines, format=2))
 
@@ -60,10 +75,7 @@ def _best(problem: ProblemData, own: Plan | None, others: Iterable[Plan]) -> Pla
 
 
 def _with_proof(plan: Plan, own: Plan | None, bound: float, target: float) -> Plan:
-    if math.isclose(bound, plan.objective, rel_tol=TOLERANCE):
-        bound = plan.objective
-    if bound > plan.objective:
-        raise RuntimeError(f"Bug in Trunkline: a bound of {bound} for a plan of {plan.objective}.")
+    bound = bound_at(plan.objective, bound)
     gap = relative_gap(plan.objective, bound)
     status, seconds = ("interrupted", 0.0) if own is None else (own.status, own.seconds)
     if gap == 0 or (gap <= target and status != "interrupted"):

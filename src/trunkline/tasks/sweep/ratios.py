@@ -1,6 +1,5 @@
 """A sweep over the price ratios of a rent-or-buy problem."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,10 +9,9 @@ import numpy as np
 
 from trunkline.api.plan import Plan
 from trunkline.base.clock import Clock
-from trunkline.methods.incumbent import TOLERANCE
 from trunkline.model.problem import ProblemData
 from trunkline.options.methods import MethodOptions
-from trunkline.routing.outcome import AnyOutcome, Outcome
+from trunkline.routing.outcome import AnyOutcome, Outcome, bound_at
 from trunkline.tasks.solve import solved
 from trunkline.tasks.sweep.curve import implied_bounds
 from trunkline.tasks.sweep.repricing import Choice, Priced, at_ratio, priced
@@ -66,8 +64,7 @@ def _plans(
     _exchange(ratios, problems, plans)
     for ratio, each, best, bound in zip(ratios, problems, plans, bounds, strict=True):
         own = found.get(ratio, _Found(best.choice, 0.0, None, "interrupted", 0.0))
-        if math.isclose(bound, best.routing.cost, rel_tol=TOLERANCE):
-            bound = best.routing.cost
+        bound = bound_at(best.routing.cost, bound)
         details = {} if best.source is None else {"source": best.source}
         outcome: AnyOutcome = Outcome(best.routing, bound, own.guarantee, details)
         plan = plan_of(each, outcome, method, Clock(), target)

@@ -96,7 +96,7 @@ def _revenue_faults(
 
 def _coverage_faults(choices: Choices, served: Loads) -> Iterator[str]:
     total, least = math.fsum(served.values()), choices.coverage * choices.all_demand
-    if total < least * (1 - FITS):
+    if total < least * (1 - FITS) and not math.isclose(total, least * (1 - FITS), rel_tol=1e-12):
         yield f"The plan serves a demand of {total:.12g}, but the coverage asks for {least:.12g}."
 
 

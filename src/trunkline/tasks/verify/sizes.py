@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from trunkline.base.errors import quoted
+from trunkline.model.catalogue import FITS, ROUNDING, Size
 from trunkline.model.network import Network
 from trunkline.model.plan import Link
 from trunkline.tasks.verify.figures import differ, disagreement, link_name
@@ -22,7 +23,7 @@ def size_faults(network: Network, link: Link, *, must_be_cheapest: bool) -> Iter
     if not link.flow > 0:
         yield f"{name} is listed with a flow of {link.flow:.12g}. A link in use carries demand."
         return
-    offers = _offers(network, link.index, link.flow)
+    offers = _offers(network, link)
     if (offer := offers.get(link.size or "")) is None:
         yield f"{name} has the size {quoted(link.size)}, which is not on offer."
         return
@@ -41,7 +42,8 @@ def size_faults(network: Network, link: Link, *, must_be_cheapest: bool) -> Iter
         )
 
 
-def _offers(network: Network, link: int, flow: float) -> dict[str, _Offer]:
+def _offers(network: Network, laid: Link) -> dict[str, _Offer]:
+    link, flow = laid.index, laid.flow
     dig = 0.0 if network.dig is None else float(network.dig[link])
     if network.catalogue is None or network.length is None:
         return {
@@ -52,6 +54,15 @@ def _offers(network: Network, link: int, flow: float) -> dict[str, _Offer]:
     for size in network.catalogue:
         if math.isfinite(flow / size.capacity):
             action, dug = ("rent", 0.0) if size.is_lease else ("buy", dig)
-            material = length * size.price(flow) if length else 0.0
-            offers[size.name] = _Offer(action, size.count(flow), dug + material, dug)
+            count = _count(size, flow, laid.count)
+            material = length * (size.fixed * count + size.per_unit * flow) if length else 0.0
+            offers[size.name] = _Offer(action, count, dug + material, dug)
     return offers
+
+
+def _count(size: Size, flow: float, stated: int) -> int:
+    """How many must lie side by side. Where that hangs on a rounding, the `stated` may be right."""
+    fewest, most = (
+        max(1, math.ceil(flow / size.capacity * share - FITS)) for share in (1 - 2 * ROUNDING, 1)
+    )
+    return stated if fewest <= stated <= most else most

@@ -18,7 +18,7 @@ from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 _STEPS = 60  # between two proofs of a case, which starts near its optimum
 _MOST_PROOFS = 12  # of one case before it is split
 _PROMISING = 0.15  # the share of a case's gap that steps must close to be given more
-_SITES_FIRST = 5.0  # the weight of a site's draw on an allowance, against an arc's cost
+_SITES_FIRST = 5.0  # how much more a site's draw on an allowance counts than an arc's cost
 _CASE_WORK = 1e5  # what Python adds to a proof, in table rows
 _CHOICES_FOR_A_CYCLE = 12  # arcs beyond one for each node: a cycle has one at each of its nodes
 _SAVED_BYTES = 400 << 20  # for iterates to start open cases from; the others start from the root's
@@ -36,7 +36,7 @@ class Branching:
         assert dual.lagrangian is not None
         self._dual, self._lagrangian, self._clock = dual, dual.lagrangian, clock
         self._enumeration, self._numbers = enumeration.Enumeration(dual.core), count()
-        self._root_start = self._saved()
+        self._root_start, self._least_found = self._saved(), np.inf
         self._most_saved = _SAVED_BYTES // sum(table.nbytes for table in self._root_start)
         self._open = [_Case(dual.bound, 0, dual.within, self._root_start)]
         self._price = usual_prices(dual.core, float(dual.core.demand.mean()))[dual.core.graph.link]
@@ -44,8 +44,8 @@ class Branching:
 
     @property
     def bound(self) -> float:
-        """On the plans that are cheaper than all those found or given."""
-        return self._open[0].bound if self._open else np.inf
+        """On the plans that cost no more than the latest cutoff."""
+        return min(self._open[0].bound if self._open else np.inf, self._least_found)
 
     def advance(self, work: float, cutoff: float) -> list[CoreRouting]:
         """Work on cases until one yields a plan below `cutoff`, and return any such plan."""
@@ -55,7 +55,9 @@ class Branching:
             if case.bound <= cutoff and (links := self._settle(case, cutoff)) is not None:
                 tree = np.zeros(len(self._dual.core.tail), np.bool_)
                 tree[links] = True
-                return [evaluate_core(self._dual.core, tree)]
+                plan = evaluate_core(self._dual.core, tree)
+                self._least_found = min(self._least_found, plan.cost)
+                return [plan]
         return []
 
     def _settle(self, case: _Case, cutoff: float) -> Ints | None:

@@ -21,12 +21,12 @@ from trunkline.routing.core.instance import Core
 
 
 class Groups(NamedTuple):
-    """A member's place is `WIDTH * group + lane`. Groups come after their members."""
+    """A member's place is `WIDTH * group + lane`. Groups come after their members, by tiers."""
 
     sites: Ints
     site_place: Ints
     place: Ints  # of each group, in the next larger one; `NONE` for the last
-    weight: Floats  # by group and lane: the member's demand
+    demand: Floats  # by group and lane: the member's demand
     meeting: Ints  # of each group: the node where its members have all met
     tiers: list[int]  # where the groups of each size end
 
@@ -35,22 +35,22 @@ def form_groups(core: Core, tree: Paths) -> Groups:
     """Members of a group are those whose ways in this `tree` meet soonest."""
     sites = indices(core.demand > 0)
     parent = np.where(tree.arc == NONE, 0, core.graph.head[tree.arc]).astype(np.int32)
-    nodes, weight, tiers = sites, core.demand[sites], [0]
-    places, weights, meetings = list[Ints](), list[Floats](), list[Ints]()
+    nodes, demand, tiers = sites, core.demand[sites], [0]
+    places, demands, meetings = list[Ints](), list[Floats](), list[Ints]()
     while len(nodes) > 1 or not places:
         place, following = np.empty((2, len(nodes)), np.int32)
         meeting = np.empty(-(-len(nodes) // WIDTH), np.int32)
         waiting = np.zeros((len(parent), 3), np.int32)
         _gather(tree.order, parent, nodes, waiting, following, place, meeting)
-        weights.append(np.zeros((len(meeting), WIDTH)))
-        weights[-1].flat[place] = weight
+        demands.append(np.zeros((len(meeting), WIDTH)))
+        demands[-1].flat[place] = demand
         places.append(place + WIDTH * tiers[-1])
-        nodes, weight = meeting, weights[-1].sum(axis=1)
+        nodes, demand = meeting, demands[-1].sum(axis=1)
         meetings.append(meeting)
         tiers.append(tiers[-1] + len(meeting))
     place = np.concatenate((*places[1:], [NONE])).astype(np.int32)
     return Groups(
-        sites, places[0], place, np.concatenate(weights), np.concatenate(meetings), tiers[1:]
+        sites, places[0], place, np.concatenate(demands), np.concatenate(meetings), tiers[1:]
     )
 
 
@@ -88,12 +88,12 @@ def _append(waiting: Ints, following: Ints, node: int, first: int, last: int, co
 
 
 class _Balls(NamedTuple):
-    """By group: its `sites`, from `starts`, and the least radius of the ball around them."""
+    """By group: its `sites`, from `starts`, and how far the ball around them reaches at least."""
 
     sites: Ints
     starts: Longs
-    radius: Floats
-    reach: float
+    least_length: Floats
+    radius: float
 
 
 class _Room(NamedTuple):
@@ -105,11 +105,11 @@ class _Room(NamedTuple):
     heap: Heap
 
 
-def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, reach: float) -> Longs:
-    """Sorted keys `node * group count + group`. An entry lies only in its own group's region.
+def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, radius: float) -> Longs:
+    """Sorted keys `node * group count + group`. A site that no flow enters is in its group's alone.
 
     A region holds its members' regions, and a ball by this `length` of arcs. The ball
-    has `reach` sites for each of the group's, and reaches about to where they all meet in `tree`.
+    has `radius` sites for each of the group's, and reaches about to where they all meet in `tree`.
     """
     count, graph, is_entry = len(groups.place), core.graph, core.is_entry
     home = np.where(is_entry[groups.sites], graph.head[tree.arc[groups.sites]], groups.sites)
@@ -122,10 +122,10 @@ def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, reach: f
     group, keys = groups.site_place // WIDTH, found[:0]
     regions = [groups.sites.astype(np.int64) * count + group]
     for first, end in pairwise([0, *groups.tiers[:-1]]):
-        order, radius, parts = np.argsort(group, kind="stable"), np.zeros(count), [keys]
-        np.maximum.at(radius, group, depth[groups.sites] - depth[groups.meeting[group]])
+        order, far, parts = np.argsort(group, kind="stable"), np.zeros(count), [keys]
+        np.maximum.at(far, group, depth[groups.sites] - depth[groups.meeting[group]])
         starts = np.searchsorted(group[order], np.arange(count + 1))
-        balls = _Balls(groups.sites[order], starts, radius * math.sqrt(reach) / 2, float(reach))
+        balls = _Balls(groups.sites[order], starts, far * math.sqrt(radius) / 2, float(radius))
         while first < end:
             first, size = _search_balls(graph, balls, room, first, end)
             parts.append(found[:size].copy())
@@ -155,13 +155,13 @@ def _search_balls(
         sites, queued = balls.sites[balls.starts[group] : balls.starts[group + 1]], 0
         for site in sites:
             queued = push(heap, queued, 0.0, site)
-        wanted = balls.reach * len(sites)
-        while queued > 0 and (wanted > 0 or heap.key[0] <= balls.radius[group]):
+        wanted = balls.radius * len(sites)
+        while queued > 0 and (wanted > 0 or heap.key[0] <= balls.least_length[group]):
             distance, node, queued = pop(heap, queued)
             if room.seen_by[node] == group or node == 0:
                 continue
             room.seen_by[node], wanted = group, wanted - room.sites_at[node]
-            room.found[size], size = node * len(balls.radius) + group, size + 1
+            room.found[size], size = node * len(balls.least_length) + group, size + 1
             for arc in range(graph.first[node], room.open_end[node]):
                 if room.seen_by[graph.head[arc]] != group:
                     queued = push(heap, queued, distance + room.length[arc], graph.head[arc])

@@ -1,6 +1,8 @@
-"""Each arc's cost as the least of a few straight pieces, which are the options of the LP.
+"""The pieces of the LP: for each arc, a few straight lines that stand for its tariff.
 
-A piece costs `fixed + rate * flow`. It may have a capacity, or else a floor that flow must reach.
+They must cover the arc: for each flow between its `flow_bounds`, some piece allows that flow and
+costs no more than the tariff. A piece may be cheaper than the tariff, or allow other flows too.
+That weakens the bound, and leaves it true.
 """
 
 from typing import NamedTuple
@@ -9,77 +11,151 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints, indices
 from trunkline.methods.core.presolve.flow_bounds import flow_bounds
-from trunkline.methods.incumbent import granularity
+from trunkline.methods.rounds.incumbent import granularity
 from trunkline.model.catalogue import FITS
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import ALLOWANCE, LENGTH, RENT, SETUP, UNIT
+from trunkline.routing.core.tariffs import (
+    CAPACITY,
+    COUNT,
+    END,
+    FIRST,
+    FIXED,
+    LEAST,
+    MOST,
+    RATE,
+    SETUP,
+    SIZE,
+)
 
-_MOST_PIECES = 24  # of one arc: beyond, a step is small beside the cost, and a line will do
+_FEWEST, _USUAL = 6, 24  # pieces of an arc: beyond, a step is small beside the cost
 _MOST_IN_ALL = 1_000_000  # pieces: keeps the tables of a large network within about 1 GiB
+_CHEAP_IN_ALL = 100_000  # pieces without a capacity, of which a small network may have them all
 _PAST = 1 + 1e-12  # times a flow: just beyond it, whatever the rounding
 
 
 class Pieces(NamedTuple):
-    """Sorted by link. Rates are reduced by the fall in `potential` along the arc."""
+    """Sorted by link.
+
+    A unit of flow pays at least its node's `distance` to reach the root. The LP charges that in
+    advance, and takes each arc's `descent` off its rates. Along a route the two cancel, so no
+    plan's cost changes. Potentials then count from the distance, and stay small.
+    """
 
     arc: Ints
-    fixed: Floats
-    rate: Floats
-    limit: Floats  # a capacity if positive, minus a floor if negative, and else 0
-    potential: Floats  # by node: no unit of flow reaches the root for less
-    least_rate: Floats  # by arc: the part of the reduced rate that all its pieces share
+    fixed: Floats  # f
+    rate: Floats  # r, before the descent is taken off
+    limit: Floats  # U if positive, -L if negative, and 0 for neither
+    least_rate: Floats  # by arc: what each unit pays at the least, with its part of a full cable
+    distance: Floats  # by node, at those rates
+    descent: Floats  # by arc: the distance at its start, less that at its end
+
+    @property
+    def reduced_rate(self) -> Floats:
+        return self.rate - self.descent[self.arc]
 
 
 def pieces_of(core: Core) -> Pieces:
-    bounds, graph = flow_bounds(core), core.graph
-    arcs = indices(bounds.most > 0)
-    arcs = arcs[np.argsort(graph.link[arcs], kind="stable")]
-    least, most = bounds.least[arcs, None], bounds.most[arcs, None]
-    rent, setup, unit, length, allowance = (
-        core.tariffs[graph.link[arcs], column, None]
-        for column in (RENT, SETUP, UNIT, LENGTH, ALLOWANCE)
-    )
-    count = int(np.clip(_MOST_IN_ALL / len(arcs), 6, _MOST_PIECES))
-    start, end, fixed, rate, limit = size_pieces(core.sizes, most.max(), count).T
-    is_plain = length == 0  # then one piece says all
-    fixed, rate = setup + length * fixed, unit + length * rate
-    low, high = np.maximum(start, least), np.where(is_plain, most, np.minimum(end, most))
-    fits = np.where(is_plain, np.arange(len(start)) == 0, low <= high * _PAST) & np.isfinite(setup)
-    with np.errstate(invalid="ignore"):
-        saving = [(rent - rate) * flow - fixed for flow in (low, high)]
-    builds = fits & (np.maximum(*saving) >= 0)
-    rents = (fits & (np.minimum(*saving) < 0)).any(axis=1) | ~fits.any(axis=1)
-    limit = np.where(is_plain | ((limit < 0) & (-limit <= least)), 0.0, limit)
-    # The lease, or the allowance, is one more piece.
-    rent = np.where(allowance > 0, 0.0, rent)
-    row, column = np.nonzero(np.column_stack((rents & np.isfinite(rent[:, 0]), builds)))
-    fixed, rate, limit = (
-        np.column_stack(both)[row, column]
-        for both in ((np.zeros(len(arcs)), fixed), (rent, rate), (allowance, limit))
-    )
-    if step := float(granularity(core.demand) or 0):
+    (least, most), link = flow_bounds(core), core.graph.link
+    arcs = indices(most > 0)
+    count = int(np.clip(_MOST_IN_ALL / len(arcs), _FEWEST, _USUAL))
+    counts, parts = (count, max(count, _CHEAP_IN_ALL // len(arcs))), []
+    for first in np.unique(core.tariffs[link[arcs], FIRST]):
+        own = arcs[core.tariffs[link[arcs], FIRST] == first]
+        table = core.prices.pieces[int(first) : int(core.tariffs[link[own[0]], END])]
+        lines = lines_below(table, least[own].min(), most[own].max(), *counts)
+        row, *prices = _scaled(lines, core.tariffs[link[own]], least[own, None], most[own, None])
+        parts.append((own[row], *prices))
+    arc, fixed, rate, limit = map(np.concatenate, zip(*parts, strict=True))
+    if step := float(granularity(core.demand) or 0):  # every flow is a multiple of this
         whole = np.floor(limit / step * _PAST) * step * _PAST
         limit = np.where((limit > 0) & (whole > 0), whole, limit)
-    return _reduced(core, arcs[row], fixed, rate, limit)
+    order = np.lexsort((arc, link[arc]))
+    return _with_distances(core, arc[order], fixed[order], rate[order], limit[order])
 
 
-def _reduced(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) -> Pieces:
+def lines_below(table: Floats, least: float, most: float, exact: int, chords: int) -> Floats:
+    """Covers a table from `least` to `most`, in rows of two flows, `fixed`, `rate` and `limit`.
+
+    A row covers the table between its flows. The first `exact` pieces with a capacity stay as they
+    are, and one line stands for the later ones. Those without one become at most so many `chords`.
+    """
+    table = table[(table[:, LEAST] <= most * _PAST) & (table[:, MOST] * _PAST >= least)]
+    is_capped = table[:, CAPACITY] < np.inf
+    is_exact = is_capped & (table[:, COUNT] > 0) & (np.cumsum(is_capped) <= exact)
+    lines = [table[is_exact][:, (LEAST, MOST, FIXED, RATE, CAPACITY)]]
+    lines.append(_chords(table[~is_capped], least, most, chords))
+    if len(later := table[is_capped & ~is_exact]) > 0:
+        # No unit costs less than in a full cable. For small flows that is weak, so they are barred.
+        begin = later[:, LEAST].min()
+        paid = later[:, FIXED] * (1 / later[:, CAPACITY] - FITS / begin * (later[:, COUNT] == 0))
+        rate = (later[:, RATE] + np.maximum(paid, 0.0)).min()
+        lines.append(np.array([[begin, later[:, MOST].max(), 0.0, rate, -begin / _PAST]]))
+    whole = np.concatenate(lines)
+    return whole[np.argsort(whole[:, 0], kind="stable")]
+
+
+def _chords(table: Floats, least: float, most: float, count: int) -> Floats:
+    """The least of some lines is concave, so a chord lies below it between the chord's ends."""
+    # A size that comes back after another is still one line, from its first row to its last.
+    _, first, last = np.intersect1d(table[:, SIZE], table[::-1, SIZE], return_indices=True)
+    first, last = np.sort(first), last[np.argsort(first)]
+    (begin, fixed, rate), end = table[first][:, (LEAST, FIXED, RATE)].T, table[::-1][last, MOST]
+    if len(rate) <= count:
+        return np.column_stack((begin, end, fixed, rate, 0 * rate))
+    begin, end, chords = np.maximum(begin, least), np.minimum(end, most), []
+    # A chord's error grows with its width times the bend that it spans. Make those about equal.
+    bend = abs(np.gradient(rate)) * np.maximum(end - begin, 0.0) / (fixed + rate * end)
+    way = np.cumsum(np.sqrt(bend))
+    for rows in np.split(np.arange(len(way)), np.searchsorted(way, np.linspace(0, way[-1], count))):
+        if len(rows) > 0:
+            ends = np.array([begin[rows].min(), end[rows].max()])
+            low, high = (fixed[rows, None] + rate[rows, None] * ends).min(axis=0)
+            slope = (high - low) / (ends[1] - ends[0]) if ends[1] > ends[0] else 0.0
+            slope = np.clip(slope, 0.0, low / ends[0])  # by rounding alone
+            chords.append([*ends, max(low - slope * ends[0], 0.0), slope, 0.0])
+    return np.array(chords)
+
+
+def _scaled(
+    lines: Floats, tariffs: Floats, least: Floats, most: Floats
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Each piece's row in `tariffs`, `fixed`, `rate` and `limit`. A lease is one more piece."""
+    rent, setup, unit, length = tariffs[:, :FIRST].T[:, :, None]
+    begin, end, fixed, rate, limit = lines.T
+    fixed, rate = setup + length * fixed, unit + length * rate
+    low, high = np.maximum(begin, least), np.minimum(end, most)
+    is_met = (low <= high * _PAST) & np.isfinite(setup)
+    # Two lines cross once at most, so the ends of a range say whether either is needless there.
+    with np.errstate(invalid="ignore"):
+        saving = [(rent - rate) * flow - fixed for flow in (low, high)]
+    builds = is_met & (np.maximum(*saving) >= 0)
+    rents = (is_met & (np.minimum(*saving) < 0)).any(axis=1) | ~is_met.any(axis=1)
+    rents = (rents | (most[:, 0] > end.max(initial=0.0))) & np.isfinite(rent[:, 0])
+    limit = np.where((limit < 0) & (-limit <= least), 0.0, limit)
+    row, column = np.nonzero(np.column_stack((rents, builds)))
+    none = np.zeros(len(rent))
+    fixed, rate, limit = (
+        np.column_stack(both)[row, column] for both in ((none, fixed), (rent, rate), (none, limit))
+    )
+    return row.astype(np.int32), fixed, rate, limit
+
+
+def _with_distances(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) -> Pieces:
     least = np.full(len(core.open), np.inf)
-    # Full cables have a price for each unit, but digging has none.
-    material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)
+    material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)  # no digging
     np.minimum.at(least, arc, rate + material / np.where(limit > 0, limit, np.inf))
-    potential = paths_to_root(core, least).distance
-    potential[np.isinf(potential)] = 0.0
-    fall = potential[core.start] - potential[core.graph.head]
-    return Pieces(arc, fixed, rate - fall[arc], limit, potential, least - fall)
+    distance = paths_to_root(core, least).distance
+    distance[np.isinf(distance)] = 0.0
+    descent = distance[core.start] - distance[core.graph.head]
+    return Pieces(arc, fixed, rate, limit, least, distance, descent)
 
 
 def one_line_below(pieces: Pieces) -> Pieces:
-    """Leases stay, and each arc's other pieces become one below them, which has no limit."""
+    """Leases stay. An arc's other pieces become one at its least rate, which has no limit."""
     arc, is_lease = pieces.arc, pieces.fixed == 0
     rate = np.where(is_lease, pieces.rate, pieces.least_rate[arc])
-    # Only a piece with a capacity can have a rate below the least one.
+    # A piece with a lower rate has a capacity. The line must stay below it when it is full.
     fixed = np.maximum(pieces.fixed + np.minimum(pieces.rate - rate, 0) * pieces.limit, 0.0)
     least = np.full(len(pieces.least_rate), np.inf)
     np.minimum.at(least, arc[~is_lease], fixed[~is_lease])
@@ -87,28 +163,3 @@ def one_line_below(pieces: Pieces) -> Pieces:
     kept[built[np.diff(arc[built], prepend=-1) != 0]] = True
     fixed, limit = np.where(is_lease, 0.0, least[arc]), np.maximum(pieces.limit, 0.0) * is_lease
     return pieces._replace(arc=arc[kept], fixed=fixed[kept], rate=rate[kept], limit=limit[kept])
-
-
-def size_pieces(sizes: Floats, most_flow: float, count: int) -> Floats:
-    """For a length of 1, rows of the flows from and to which a piece is cheapest, and the piece."""
-    if len(sizes) == 0:
-        return np.array([[0.0, np.inf, 0.0, 0.0, 0.0]])
-    capacity, fixed, rate = sizes.T
-    rows: list[list[float]] = []
-    flow, last = 0.0, None
-    while flow < most_flow and (len(rows) < count or np.isinf(capacity).all()):
-        counts = np.maximum(1, np.ceil(flow / capacity - FITS))
-        best = int(np.lexsort((rate, fixed * counts + rate * flow))[0])
-        paid, limit = fixed[best] * counts[best], (counts[best] + FITS) * capacity[best] * _PAST
-        cheaper = rate < rate[best]
-        crossing = (fixed * counts - paid)[cheaper] / (rate[best] - rate[cheaper])
-        end = max(min(limit, crossing.min(initial=np.inf)), flow) * _PAST + 1e-300
-        if last != (best, paid):
-            rows.append([flow, end, paid, rate[best], limit * _PAST if limit < np.inf else 0.0])
-        rows[-1][1], flow, last = end, end, (best, paid)
-    if flow < most_flow:  # from here on, sizes count as if they came in fractions
-        plain = np.isinf(capacity)
-        rows += [[flow, np.inf, *size, 0.0] for size in sizes[plain, 1:].tolist()]
-        least = (rate + fixed / capacity - FITS * fixed / flow)[~plain].min()
-        rows.append([flow, np.inf, 0.0, max(least, 0.0), -flow / _PAST])
-    return np.array(rows)

@@ -1,8 +1,17 @@
-"""Turns levels into a lower bound, trusting nothing else that their maker computed.
+"""Turns any potentials into a lower bound, trusting nothing else that their maker computed.
 
-Along a site's route its level falls to 0. So a plan costs the sum of the sites' levels, plus, on
-each of its arcs, the arc's cost less the fall of all that it carries. No node has two arcs, and so
-the least such remainder at each node, over all loads, gives a bound for any levels.
+Along site k's route, its tensions add up to its own potential π_kk, since that at the root is 0.
+So a plan whose piece p carries the sites S_p costs
+
+    Σ_k d_k π_kk + Σ_{p in the plan} (f_p - Σ_{k in S_p} d_k (t_pk - r_p)).
+
+The load of S_p keeps the piece's limit, so μ_p (load - B_p) ≤ 0 for each μ_p of the right sign.
+Adding that, and letting S_p be whichever sites gain most, puts each bracket at or above
+
+    remainder_p = f_p - μ_p B_p - Σ_k d_k max(t_pk - r_p - μ_p, 0).
+
+A plan leaves a node by one piece at most. So it pays there at least the least remainder, or 0 if
+it need not pass the node. That value is the dual's -λ_v.
 """
 
 from typing import NamedTuple
@@ -19,106 +28,111 @@ from trunkline.methods.core.bounds.tables import Layout
 from trunkline.routing.core.evaluate import paths_from_sites, paths_to_root
 from trunkline.routing.core.instance import Core
 
-_ROUNDING = 1e-12  # of the terms' size: more than double precision can lose in these sums
+ROUNDING = 1e-12  # of the size of a sum's terms: more than double precision loses in it
 
 
 class Proof(NamedTuple):
     bound: float
-    reduced: Floats  # by piece: what a plan that uses it costs beyond the bound
+    reduced: Floats  # by piece: a plan costs at least the bound plus this for each of its pieces
 
 
 class Restriction(NamedTuple):
-    """The plans under study."""
+    """The plans under study. A bound says nothing of the others."""
 
     allowed: Bools  # by piece
     forced: Bools  # by node: whether flow must pass it
 
 
-class _Falls(NamedTuple):
-    """Of the commodities on one link."""
+class _Tensions(NamedTuple):
+    """Of the commodities on one link, from its tail to its head."""
 
-    fall: Floats
-    weight: Floats
+    tension: Floats
+    demand: Floats
     order: Ints
     heap: Heap
 
 
 def certify(
-    core: Core, pieces: Pieces, groups: Groups, layout: Layout, level: Floats, within: Restriction
+    core: Core, pieces: Pieces, groups: Groups, layout: Layout, values: Floats, within: Restriction
 ) -> Proof:
-    """`level` has a row for each of the layout's node rows, and is changed to agree with it."""
-    copies, flat = layout.original != NONE, level.reshape(-1)
-    level[: layout.node_first[2]] = 0.0
+    """`values` are potentials for the layout's node rows. Root and copies are set right first."""
+    copies, flat = layout.original != NONE, values.reshape(-1)
+    values[: layout.node_first[2]] = 0.0
     if not np.isfinite(flat.sum()):  # steps that diverged prove nothing false
-        level[:] = 0.0
-    level[copies] = flat[layout.original[copies], None]
+        values[:] = 0.0
+    values[copies] = flat[layout.original[copies], None]
     link, start = core.graph.link[pieces.arc], core.start[pieces.arc]
     first = np.searchsorted(link, np.arange(len(core.tail) + 1))
-    room = WIDTH * int(np.diff(layout.link_first).max())
-    falls = _Falls(np.empty(room), np.empty(room), np.empty(room, np.int32), new_heap(room))
-    remainder = np.where(within.allowed, pieces.fixed, np.inf)
-    _subtract_falls(layout, level, pieces, first, start == core.tail[link], remainder, falls)
+    size = WIDTH * int(np.diff(layout.link_first).max())
+    room = _Tensions(np.empty(size), np.empty(size), np.empty(size, np.int32), new_heap(size))
+    remainder, forward = np.where(within.allowed, pieces.fixed, np.inf), start == core.tail[link]
+    _lower(remainder, layout, values, first, forward, pieces.reduced_rate, pieces.limit, room)
     least = np.where(within.forced, np.inf, 0.0)
     np.minimum.at(least, start, remainder)
-    paid = core.demand[groups.sites] @ (flat[layout.supply] + pieces.potential[groups.sites])
-    if (least == np.inf).any():
+    if (least == np.inf).any():  # flow must pass a node that it cannot leave
         return Proof(np.inf, remainder)
-    bound = paid + least.sum() - _ROUNDING * (abs(paid) + abs(least).sum())
-    return Proof(float(bound), remainder - least[start])
+    own, distance = flat[layout.supply], pieces.distance[groups.sites]
+    demand = core.demand[groups.sites]
+    error = ROUNDING * (demand @ (abs(own) + distance) + abs(least).sum())
+    return Proof(float(demand @ (own + distance) + least.sum() - error), remainder - least[start])
 
 
 @kernel
-def _subtract_falls(
+def _lower(
+    remainder: Floats,
     layout: Layout,
-    level: Floats,
-    pieces: Pieces,
+    values: Floats,
     first: Longs,
     forward: Bools,
-    remainder: Floats,
-    falls: _Falls,
+    rates: Floats,
+    limits: Floats,
+    room: _Tensions,
 ) -> None:
+    """Each piece's `remainder` begins as its fixed price. `first` has each link's first piece."""
     for link in range(len(first) - 1):
         count, is_sorted = 0, False
         for row in range(layout.link_first[link], layout.link_first[link + 1]):
             for lane in range(WIDTH):
-                falls.fall[count] = level[layout.tail[row], lane] - level[layout.head[row], lane]
-                falls.weight[count] = layout.weight[layout.kind[row], lane]
-                count += falls.weight[count] > 0
+                room.tension[count] = (
+                    values[layout.tail[row], lane] - values[layout.head[row], lane]
+                )
+                room.demand[count] = layout.demand[layout.kind[row], lane]
+                count += room.demand[count] > 0
         for piece in range(first[link], first[link + 1]):
             if remainder[piece] == np.inf:
                 continue
-            sign, rate, limit = 1 if forward[piece] else -1, pieces.rate[piece], pieces.limit[piece]
-            if limit != 0:  # any multiplier of the right sign is true, and this one is the best
-                is_sorted = is_sorted or _sort(falls, count)
-                price = _marginal_fall(falls, count, sign, abs(limit)) - rate
-                price = max(price, 0.0) if limit > 0 else min(price, 0.0)
-                remainder[piece], rate = remainder[piece] - price * abs(limit), rate + price
+            sign, rate, limit, mu = 1 if forward[piece] else -1, rates[piece], limits[piece], 0.0
+            if limit != 0:  # any μ of the right sign is true, and this one is the best
+                is_sorted = is_sorted or _sort(room, count)
+                mu = _marginal_tension(room, count, sign, abs(limit)) - rate
+                mu = max(mu, 0.0) if limit > 0 else min(mu, 0.0)
             gain = 0.0
             for k in range(count):
-                gain += falls.weight[k] * max(sign * falls.fall[k] - rate, 0.0)
-            remainder[piece] -= gain
+                gain += room.demand[k] * max(sign * room.tension[k] - rate - mu, 0.0)
+            error = ROUNDING * (gain + abs(mu * limit))
+            remainder[piece] -= mu * abs(limit) + gain + error
 
 
 @inlined
-def _sort(falls: _Falls, count: int) -> bool:
+def _sort(room: _Tensions, count: int) -> bool:
     size = 0
     for k in range(count):
-        size = push(falls.heap, size, -falls.fall[k], k)
+        size = push(room.heap, size, -room.tension[k], k)
     for k in range(count):
-        _, falls.order[k], size = pop(falls.heap, size)
+        _, room.order[k], size = pop(room.heap, size)
     return True
 
 
 @inlined
-def _marginal_fall(falls: _Falls, count: int, sign: int, load: float) -> float:
-    """That of the last commodity when the arc takes this load, steepest first."""
+def _marginal_tension(room: _Tensions, count: int, sign: int, load: float) -> float:
+    """That of the last commodity when the arc takes this load, the highest tensions first."""
     item = 0
     for k in range(count):
-        item = falls.order[k if sign > 0 else count - 1 - k]
-        load -= falls.weight[item]
+        item = room.order[k if sign > 0 else count - 1 - k]
+        load -= room.demand[item]
         if load < 0:
             break
-    return float(sign * falls.fall[item])
+    return float(sign * room.tension[item])
 
 
 def arc_costs(core: Core, pieces: Pieces, reduced: Floats) -> Floats:
@@ -129,7 +143,10 @@ def arc_costs(core: Core, pieces: Pieces, reduced: Floats) -> Floats:
 
 
 def detour_costs(core: Core, reduced: Floats) -> Floats:
-    """By arc: the `reduced` costs of the way to it from a site, and of the way on to the root."""
+    """By arc: the least `reduced` costs of a way to it from a site, and of one on to the root.
+
+    A plan that uses the arc has both ways too, and they share no arc with it or each other.
+    """
     before, after = paths_from_sites(core, reduced), paths_to_root(core, reduced)
     around: Floats = before.distance[core.start] + after.distance[core.graph.head]
     return around

@@ -7,12 +7,11 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import Graph
-from trunkline.base.graph.paths import Paths
-from trunkline.base.kernels.jit import kernel
-from trunkline.methods.core.plans.tree import arc_tariffs, core_tree
+from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.core.presolve.flow_bounds import parts_of
-from trunkline.methods.sites.plans.tree import Tree, cut, join, top
 from trunkline.routing.core.instance import Core
+from trunkline.routing.core.tariffs import Prices, tariff_cost
 
 MOST_CYCLES = 6  # in a part that is enumerated: more have too many trees
 MOST_RETREATS = 20_000  # steps back before an enumeration is given up: a few milliseconds
@@ -27,14 +26,25 @@ class _Walk(NamedTuple):
     excess: Floats  # the sum of reduced costs
 
 
+class _Tree(NamedTuple):
+    """By node. A load is always added up afresh: taking a large one away could lose a small one."""
+
+    open_end: Ints
+    demand: Floats
+    load: Floats
+    arc: Ints
+    walker: Ints  # the place in `sites` of the one that gave the node its arc
+    child: Ints  # the latest that joined it
+    sibling: Ints  # the one that joined its parent before it
+
+
 class Enumeration:
     def __init__(self, core: Core) -> None:
         self._core, count = core, len(core.demand)
-        no_arcs = np.full(count, NONE, np.int32)
-        no_paths = Paths(np.zeros(count), no_arcs, no_arcs, no_arcs[:0])
-        self._tree = core_tree(core, no_paths, arc_tariffs(core))
+        pointers = np.full((4, count), NONE, np.int32)
+        self._tree = _Tree(core.open_end, core.demand, core.demand.copy(), *pointers)
         self._walk = _Walk(*np.empty((2, count + 1), np.int32), *np.empty((2, count + 1)))
-        self._best = no_arcs.copy()
+        self._best = np.empty(count, np.int32)
 
     def run(
         self, sites: Ints, cutoff: float, reduced: Floats, gap: float, retreats: int
@@ -43,10 +53,10 @@ class Enumeration:
 
         Trees whose `reduced` costs, by arc, add up to more than `gap` are passed over.
         """
-        graph, limits = self._core.graph, (cutoff, gap)
+        graph, prices, limits = self._core.graph, self._core.prices, (cutoff, gap)
         retreats += len(self._best)  # the way back from the last tree
         size, finished = _try_trees(
-            graph, self._tree, sites, reduced, *limits, retreats, self._walk, self._best
+            graph, prices, self._tree, sites, reduced, *limits, retreats, self._walk, self._best
         )
         return finished, graph.link[self._best[:size]]
 
@@ -75,7 +85,8 @@ def best_trees_of_small_parts(core: Core, clock: Clock) -> tuple[Bools, Bools]:
 @kernel
 def _try_trees(
     graph: Graph,
-    tree: Tree,
+    prices: Prices,
+    tree: _Tree,
     sites: Ints,
     reduced: Floats,
     cutoff: float,
@@ -88,17 +99,25 @@ def _try_trees(
     walk.node[0], walk.site[0], walk.cost[0], walk.excess[0] = sites[0], 0, 0.0, 0.0
     depth = size = 0
     while depth >= 0:
-        node = walk.node[depth]
+        node, site = walk.node[depth], walk.site[depth]
         arc = graph.first[node] if tree.arc[node] == NONE else tree.arc[node] + 1
-        cut(tree, node)
+        if tree.arc[node] != NONE:
+            parent, tree.arc[node] = graph.head[tree.arc[node]], NONE
+            tree.child[parent], tree.walker[node] = tree.sibling[node], NONE
+            _load_again(graph, prices, tree, parent)
         while arc < tree.open_end[node] and (
-            walk.excess[depth] + reduced[arc] > gap or top(tree, graph.head[arc]) == node
+            walk.excess[depth] + reduced[arc] > gap or tree.walker[graph.head[arc]] == site
         ):
             arc += 1
         if arc == tree.open_end[node] or retreats < 0:
             depth, retreats = depth - 1, retreats - 1
             continue
-        cost, site = walk.cost[depth] + join(tree, node, arc), walk.site[depth]
+        parent, tree.arc[node], tree.walker[node] = graph.head[arc], arc, site
+        tree.child[parent], tree.sibling[node] = node, tree.child[parent]
+        cost = walk.cost[depth] + tariff_cost(
+            prices.tariffs, prices.pieces, graph.link[arc], tree.load[node]
+        )
+        cost += _load_again(graph, prices, tree, parent)
         if not cost < cutoff:
             continue
         node = graph.head[arc]
@@ -113,3 +132,21 @@ def _try_trees(
             walk.excess[depth + 1], depth = walk.excess[depth] + reduced[arc], depth + 1
             walk.node[depth], walk.site[depth], walk.cost[depth] = node, site, cost
     return size, retreats >= 0
+
+
+@subkernel
+def _load_again(graph: Graph, prices: Prices, tree: _Tree, node: int) -> float:
+    """From a node whose children have changed, to the root. Return the change in cost."""
+    change, left = 0.0, len(tree.arc)
+    while node != 0:
+        before, load, child = tree.load[node], tree.demand[node], tree.child[node]
+        while child != NONE:
+            load, child, left = load + tree.load[child], tree.sibling[child], one_less(left)
+        tree.load[node] = load
+        if tree.arc[node] == NONE:
+            break
+        link, node = graph.link[tree.arc[node]], graph.head[tree.arc[node]]
+        change += tariff_cost(prices.tariffs, prices.pieces, link, load) - tariff_cost(
+            prices.tariffs, prices.pieces, link, before
+        )
+    return change

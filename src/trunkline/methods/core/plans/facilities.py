@@ -8,8 +8,8 @@ from trunkline.base.arrays import NONE, Bools, Ints
 from trunkline.base.clock import SLICE, Clock
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import inlined, kernel
-from trunkline.methods.sites.plans.moves import WORK, Workspace, new_space, reattach, uniform
-from trunkline.methods.sites.plans.tree import Tree, arc_cost, cut, join, settle
+from trunkline.methods.local_search.moves import WORK, Workspace, new_space, reattach, uniform
+from trunkline.methods.local_search.tree import Tree, arc_cost, cut, join, settle
 from trunkline.routing.core.instance import Core
 
 

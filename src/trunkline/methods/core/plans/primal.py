@@ -9,12 +9,12 @@ from trunkline.methods.core.plans.facilities import exchange_facilities, facilit
 from trunkline.methods.core.plans.pruning import private_arcs, pruned
 from trunkline.methods.core.plans.quota import Quota
 from trunkline.methods.core.plans.tree import arc_tariffs, core_tree, priced
-from trunkline.methods.sites.plans.anneal import anneal
-from trunkline.methods.sites.plans.crossover import adopt
-from trunkline.methods.sites.plans.tree import Tree, used_arcs
+from trunkline.methods.local_search.anneal import anneal
+from trunkline.methods.local_search.crossover import adopt
+from trunkline.methods.local_search.tree import Tree, used_arcs
 from trunkline.routing.core.evaluate import CoreRouting, paths_to_root
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import OPENS, RENT
+from trunkline.routing.core.tariffs import OPENING, RENT, ROLE
 
 _HEATS = (0.01, 0.02, 0.05, 0.1)  # as shares of a cut's cost: no one heat suits all plans
 _TRUNKS = (4, 12, 40)  # in sites: the flow that a new branch may hope to gather
@@ -30,7 +30,7 @@ class Primal:
     def __init__(self, core: Core, one_source: bool, clock: Clock) -> None:
         self.core, self._one_source, self._clock = core, one_source, clock
         self._tariffs, self._private = arc_tariffs(core), private_arcs(core)
-        self._openings = indices(core.open & (self._tariffs[:, OPENS] > 0))
+        self._openings = indices(core.open & (self._tariffs[:, ROLE] == OPENING))
         self._facilities = facilities_of(core)[: 0 if one_source else None]
         self._site_flow = float(core.demand.sum() / np.count_nonzero(core.demand))
         paths = self._serving_all(self._lengths(_TRUNKS[1]), np.ones(len(core.open)))
@@ -138,7 +138,8 @@ class Primal:
 
     def _serving_all(self, length: Floats, score: Floats | Bools) -> Paths:
         length = length.copy()
-        length[self._private] += length.sum() + 1.0
+        for arcs in self._private, np.isin(self.core.graph.link, self.core.quota):
+            length[arcs] += 2 * length.sum() + 1.0
         return paths_to_root(self.core, self._through_one_gate(length, score))
 
     def _through_one_gate(self, length: Floats, score: Floats | Bools) -> Floats:

@@ -1,5 +1,6 @@
 """Strong pruning: leave out each branch of a tree that earns less than it costs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from trunkline.base.graph.paths import Paths
 from trunkline.base.kernels.jit import kernel
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core, follow
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import ALLOWANCE, RENT
+from trunkline.routing.core.tariffs import RENT
 
-_BISECTIONS = 24  # of the price for leaving demand out: to a ten-millionth
+_SPAN = 1e-150  # the least price for leaving demand out, over the most: as far as demands differ
+_BISECTIONS = 28  # of that span, in logarithms: to a millionth of the price
 
 
 class _Branches(NamedTuple):
@@ -47,17 +49,21 @@ def pruned(core: Core, paths: Paths, private: Ints) -> tuple[CoreRouting, float]
         _prune(branches, worth)
         return np.where(already, True, worth[sites] <= 0)
 
-    price, allowance = 0.0, core.tariffs[core.quota, ALLOWANCE].sum()
+    # Presolve moves the demand of a site that no street reaches to the quota's own node.
+    room = core.prices.of(core.quota).greatest_flow - core.demand[core.tail[core.quota]]
+    price, allowance = 0.0, room.sum()
     if demand @ (left_out(0.0) & counted) > allowance:
-        low, price = 0.0, 2 * (branches.rate.max() + branches.fixed.sum() / demand.min()) or 1.0
+        price = 2 * (branches.rate.max() + branches.fixed.sum() / demand.min()) or 1.0
+        low = _SPAN * price
         for _ in range(_BISECTIONS):
-            middle = np.sqrt(low * price) if low else price / 16
+            middle = np.sqrt(low) * np.sqrt(price)
             enough = demand @ (left_out(middle) & counted) <= allowance
             low, price = (low, middle) if enough else (middle, price)
     arc, tree = paths.arc.copy(), np.zeros(len(core.tail), np.bool_)
     arc[sites] = np.where(left_out(price), private, arc[sites])
     tree[graph.link[arc[arc != NONE]]] = True
-    return evaluate_core(core, tree), float(price)
+    plan = evaluate_core(core, tree)
+    return whole if math.isinf(plan.cost) else plan, float(price)
 
 
 def _branches(core: Core, whole: CoreRouting) -> _Branches:

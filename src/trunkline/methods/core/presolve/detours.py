@@ -10,8 +10,9 @@ from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.routing.core.instance import Core
-from trunkline.routing.core.tariffs import ALLOWANCE
+from trunkline.routing.core.tariffs import FIRST, QUOTA, ROLE
 
+_TERMS = FIRST  # the columns of a tariff that are prices
 _NODES_FOR_AN_ARC = 8  # searched from a node for each of its arcs: longer ways are seldom as cheap
 
 
@@ -29,11 +30,11 @@ def arcs_without_detours(core: Core, clock: Clock) -> Bools:
     count, links = len(core.demand), core.graph.link
     length = core.costs(links, np.full(len(links), core.demand.max()))
     arc, seen_from = np.full((2, count), NONE, np.int32)
-    ways = _Ways(
-        np.empty(count), np.empty((count, ALLOWANCE)), arc, seen_from, new_heap(len(links))
-    )
-    # An entry's arcs are judged by its known flow elsewhere, and an allowance has no such terms.
-    usable = core.open & ~core.is_entry[core.start] & (core.tariffs[links, ALLOWANCE] == 0)
+    ways = _Ways(np.empty(count), np.empty((count, _TERMS)), arc, seen_from, new_heap(len(links)))
+    # An entry's arcs are judged by its known flow elsewhere. Lengths add up within one table only.
+    table = np.where(core.tariffs[:, ROLE] == QUOTA, NONE, core.tariffs[:, FIRST]).astype(np.intp)
+    commonest = np.bincount(table[table > 0], minlength=1).argmax()
+    usable = core.open & ~core.is_entry[core.start] & np.isin(table, [0, int(commonest)])[links]
     kept: Bools = usable.copy()
     open_end, node = core.open_end, 0
     while node < count and not clock.expired:
@@ -67,7 +68,7 @@ def _close_arcs(
         for arc in arcs:
             goal = graph.head[arc]
             is_beaten = ways.seen_from[goal] == node and ways.arc[goal] != arc
-            for term in range(ALLOWANCE):
+            for term in range(_TERMS):
                 is_beaten = is_beaten and ways.terms[goal, term] <= tariffs[graph.link[arc], term]
             kept[arc] &= not is_beaten
     return len(open_end)
@@ -86,7 +87,7 @@ def _search(
     budget: int,
 ) -> int:
     ways.distance[start], ways.seen_from[start] = 0.0, start
-    for term in range(ALLOWANCE):
+    for term in range(_TERMS):
         ways.terms[start, term] = 0.0
     queued, work = push(ways.heap, 0, 0.0, start), 0
     while queued > 0 and budget > 0:
@@ -104,7 +105,7 @@ def _search(
             is_tie = further == ways.distance[other] and distance < further and node != start
             if is_new or is_tie:
                 ways.distance[other], ways.arc[other], ways.seen_from[other] = further, arc, start
-                for term in range(ALLOWANCE):
+                for term in range(_TERMS):
                     ways.terms[other, term] = (
                         ways.terms[node, term] + tariffs[graph.link[arc], term]
                     )

@@ -8,6 +8,7 @@ from trunkline.base.arrays import Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.union_find import components
 from trunkline.base.kernels.jit import kernel
+from trunkline.model.catalogue import FITS
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
 
@@ -20,16 +21,23 @@ class FlowBounds(NamedTuple):
 
 
 def flow_bounds(core: Core) -> FlowBounds:
-    graph, demand, order = core.graph, core.exact_demand, sweep_order(core)
+    """They are sums of demands, and as exact as those. Capacities leave room for that rounding."""
+    graph, demand, order = core.graph, core.demand, sweep_order(core)
     part = parts_of(core)
     reaches_root = np.zeros(len(demand), np.bool_)
     reaches_root[order] = True
-    most = np.bincount(part, demand, len(demand))[part[core.start]] - demand[graph.head]
+    total = np.bincount(part, demand, len(demand))[part]
+    # A head with most of its part's demand would cancel the rest, so that is added up apart.
+    is_most = demand > 0.75 * total
+    rest = np.bincount(part, demand * ~is_most, len(demand))[part[core.start]]
+    most = np.where(is_most[graph.head], rest, total[core.start] - demand[graph.head])
     most = np.where(core.open & reaches_root[graph.head], most, 0.0)
     limit_by_upstream(graph, order, demand[core.start], most)
     least = np.where(most > 0, demand[demand > 0].min(initial=np.inf), np.inf)
     _raise_by_upstream(graph, order, demand, core.open_end - graph.first[:-1], least)
-    return FlowBounds(least, np.where(least <= most, most, 0.0))
+    # A table's end must not lower `most`: a flow would then pass for known, and lose its limit.
+    is_possible = (least <= most * (1 + FITS)) & (least <= core.prices.greatest_flow[graph.link])
+    return FlowBounds(least, np.where(is_possible, np.maximum(least, most), 0.0))
 
 
 def parts_of(core: Core) -> Ints:
@@ -53,11 +61,14 @@ def sweep_order(core: Core) -> Ints:
 def limit_by_upstream(graph: Graph, order: Ints, own: Floats, most: Floats) -> None:
     """An arc has at most its `own`, and all that the other links of its tail can bring."""
     for node in order:
-        arcs, arriving = range(graph.first[node], graph.first[node + 1]), 0.0
+        # The largest inflow is kept apart, since taking it off a sum could cancel the others.
+        arcs, largest, others = range(graph.first[node], graph.first[node + 1]), 0.0, 0.0
         for arc in arcs:
-            arriving += max(most[graph.reverse[arc]], 0.0)
+            inflow = max(most[graph.reverse[arc]], 0.0)
+            largest, others = max(largest, inflow), others + min(largest, inflow)
         for arc in arcs:
-            most[arc] = min(most[arc], own[arc] + (arriving - max(most[graph.reverse[arc]], 0.0)))
+            inflow = max(most[graph.reverse[arc]], 0.0)
+            most[arc] = min(most[arc], own[arc] + (others + (largest - inflow)))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Reductions that keep an optimum. Each takes a `Reduction` one step further."""
+"""Reductions that keep an optimum. Each takes a `Reduction` one step on, if it has its needs."""
 
 from dataclasses import replace
 
@@ -10,21 +10,16 @@ from trunkline.base.graph.union_find import components
 from trunkline.methods.core.plans.enumeration import best_trees_of_small_parts
 from trunkline.methods.core.presolve.detours import arcs_without_detours
 from trunkline.methods.core.presolve.flow_bounds import flow_bounds, limit_by_upstream, sweep_order
-from trunkline.methods.reduction import Reduction
-from trunkline.methods.structure import chains_of, renumber, split_blocks
+from trunkline.methods.presolve.needs import needs
+from trunkline.methods.presolve.reduction import Reduction
+from trunkline.methods.presolve.structure import chains_of, renumber, split_blocks
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core, build_core
-from trunkline.routing.core.tariffs import (
-    ALLOWANCE,
-    FIXED,
-    LENGTH,
-    RENT,
-    SETUP,
-    is_free,
-    marginal_rates,
-    new_tariffs,
-)
+from trunkline.routing.core.tariffs import END, FIRST, RENT, ROLE, SETUP, Prices, new_tariffs
+from trunkline.routing.properties import Property
+from trunkline.routing.sites.instance import Instance, build_instance
 
+_SAME = 1e-13  # values this close, relatively, differ by rounding alone
 _WORTH_A_ROUND = 0.95  # the share of links left, above which another round finds too little
 
 
@@ -49,54 +44,79 @@ def with_open_arcs(reduction: Reduction[Core], arcs: Bools) -> Reduction[Core]:
     return closed.without(closed.instance.is_closed)
 
 
-def contract_free_links(reduction: Reduction[Core]) -> Reduction[Core]:
-    """A free link is no distance if it leads to the root, or if flows that meet never part.
+def as_rent_or_buy(core: Core) -> Instance:
+    """Of an instance that has `TWO_PRICES`."""
+    rent, buy = (np.where(core.is_closed, np.inf, core.tariffs[:, each]) for each in (RENT, SETUP))
+    return build_instance(core.tail, core.head, rent, buy, core.demand, core.root)
 
-    With capacities they might: two full cables can be cheaper than one for both.
-    """
+
+def contract_free_links(reduction: Reduction[Core]) -> Reduction[Core]:
+    return contract_free_streets(contract_free_sources(reduction))
+
+
+@needs(Property.ANY_ROUTE)
+def contract_free_sources(reduction: Reduction[Core]) -> Reduction[Core]:
+    """A free link to the root is no distance. One with a capacity has a table, so is not free."""
     core = reduction.instance
     at_root = (core.tail == core.root) | (core.head == core.root)
-    usable = core.ways.all(axis=1) & core.concave | at_root & core.ways.any(axis=1)
-    return reduction.contracted(is_free(core.tariffs) & usable, 0.0)
+    return reduction.contracted(core.prices.is_free & at_root & ~core.is_closed, 0.0)
+
+
+@needs(Property.ANY_ROUTE | Property.CONCAVE)
+def contract_free_streets(reduction: Reduction[Core]) -> Reduction[Core]:
+    """Nor is any other, if flows that meet never part. Two full cables can be cheaper than one."""
+    core = reduction.instance
+    return reduction.contracted(core.prices.is_free & core.ways.all(axis=1), 0.0)
 
 
 def apply_flow_bounds(reduction: Reduction[Core]) -> Reduction[Core]:
-    """Close the arcs that no flow can use. A link with one possible flow gets a plain rent."""
+    """Close the arcs that no flow can use. A link with one possible flow gets a plain rent.
+
+    This needs nothing: a further limit only takes plans away.
+    """
     core = reduction.instance
     least, most = flow_bounds(core)
-    known = indices((most > 0) & (least == most) & (most[core.graph.reverse] == 0))
-    links, tariffs = core.graph.link[known], core.tariffs.copy()
-    rent = core.costs(links, most[known]) / most[known]
-    tariffs[links] = new_tariffs(len(links), rent=rent, setup=np.inf)
-    most[known[np.isinf(rent)]] = 0.0
-    return with_open_arcs(replace(reduction, instance=core._replace(tariffs=tariffs)), most > 0)
+    known = indices((most > 0) & (most <= least * (1 + _SAME)) & (most[core.graph.reverse] == 0))
+    low, high = (core.costs(core.graph.link[known], flow[known]) for flow in (least, most))
+    most[known[np.isinf(low)]] = 0.0
+    is_plain = high <= low * (1 + 2 * _SAME)  # or a step lies within the rounding
+    known, tariffs = known[is_plain], core.tariffs.copy()
+    rent = low[is_plain] / least[known]
+    tariffs[core.graph.link[known]] = new_tariffs(len(known), rent=rent, setup=np.inf)
+    return with_open_arcs(replace(reduction, instance=core.with_tariffs(tariffs)), most > 0)
 
 
+@needs(Property.ANY_ROUTE)
 def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
-    """Links that meet at a bare node carry one flow. Tariffs add up if they rent the same flows."""
+    """Links that meet at a bare node carry one flow.
+
+    Their tariffs add up if they have one table, and rent the same flows.
+    """
     core = reduction.instance
-    graph, tariffs = core.graph, core.tariffs
+    graph, tariffs, is_free = core.graph, core.tariffs, core.prices.is_free
 
     def alike(one: Ints, other: Ints, node: Ints) -> Bools:
         first, second = tariffs[one], tariffs[other]
         with np.errstate(invalid="ignore", divide="ignore"):
-            shape, like = (each[:, SETUP:ALLOWANCE] / each[:, :SETUP] for each in (first, second))
-            same = np.asarray(np.isclose(shape, like, rtol=1e-13, atol=0).all(axis=1))
+            shape, like = (each[:, SETUP:FIRST] / each[:, :SETUP] for each in (first, second))
+            same = np.asarray(np.isclose(shape, like, rtol=_SAME, atol=0).all(axis=1))
         same &= np.isinf(first[:, RENT]) == np.isinf(second[:, RENT])
         same |= np.isinf(first[:, SETUP]) & np.isinf(second[:, SETUP])
-        same &= ~(is_free(first) | is_free(second))
+        same &= (first[:, FIRST] == second[:, FIRST]) & ~(is_free[one] | is_free[other])
         # A free link fits any neighbour, but only at one end, or it would join two that differ.
-        for link, tariff in (one, first), (other, second):
-            same |= is_free(tariff) & (core.tail[link] == node)
-        same &= first[:, ALLOWANCE] + second[:, ALLOWANCE] == 0
-        return same
+        for link in one, other:
+            same |= is_free[link] & (core.tail[link] == node)
+        return same & ~np.isin(one, core.quota) & ~np.isin(other, core.quota)
 
     chain, outer = chains_of(core, alike)
     if len(outer) == len(core.tail):
         return reduction
     ends = np.concatenate((core.tail, core.head))[outer]
-    paid = np.where(is_free(tariffs)[:, None], 0.0, tariffs)
-    summed = np.column_stack([np.bincount(chain, column) for column in paid.T]).astype(np.float64)
+    paid, summed = np.where(is_free[:, None], 0.0, tariffs), new_tariffs(len(outer))
+    for column in range(FIRST):
+        summed[:, column] = np.bincount(chain, paid[:, column])
+    for column in FIRST, END, ROLE:
+        np.maximum.at(summed[:, column], chain, paid[:, column])
     # A way through a chain is open if all its arcs are.
     is_inner = np.ones(len(core.demand), np.bool_)
     is_inner[ends] = False
@@ -105,10 +125,13 @@ def merge_chains(reduction: Reduction[Core]) -> Reduction[Core]:
     way = components(len(graph.head), arriving, leaving)
     ways = core.ways_of(np.bincount(way, ~core.open)[way] == 0).T.ravel()[outer]
     tail, head = ends.T.copy()
-    merged = build_core(tail, head, summed, ways, core.sizes, core.demand, core.root)
+    merged = build_core(
+        tail, head, Prices(summed, core.prices.pieces), ways, core.demand, core.root
+    )
     return reduction.rebuilt(merged, chain).without(merged.is_closed)
 
 
+@needs(Property.ANY_ROUTE)
 def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     """Close an arc if all that can lie behind it would do better on its private way to the root.
 
@@ -116,7 +139,7 @@ def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     link behind the arc takes its least fixed cost from those gains.
     """
     core = reduction.instance
-    graph, tariffs, own = core.graph, core.tariffs, core.is_entry[core.start] & core.open
+    graph, own = core.graph, core.is_entry[core.start] & core.open
     private = own & (graph.head == core.root)
     if not private.any():
         return reduction
@@ -125,10 +148,9 @@ def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     price[own] = core.costs(graph.link[own], load)
     revenue = np.full(len(core.demand), np.inf)
     np.minimum.at(revenue, core.start[private], price[private])
-    onward = paths_to_root(core, marginal_rates(tariffs, core.sizes)[graph.link]).distance
+    onward = paths_to_root(core, core.prices.least_rate[graph.link]).distance
     onward[np.isinf(onward)] = 0.0
-    fixed = tariffs[:, SETUP] + tariffs[:, LENGTH] * min(core.sizes[:, FIXED], default=0.0)
-    fixed[np.isfinite(tariffs[:, RENT]) | (tariffs[:, ALLOWANCE] > 0)] = 0.0
+    fixed = core.prices.least_fixed
     unlimited = 2 * (price[private].sum() + fixed[graph.link].sum()) + 1e-300
     gain = np.where(core.demand[core.start] > 0, unlimited, -fixed[graph.link])
     gain[own] = revenue[core.start[own]] - price[own] - load * onward[graph.head[own]]
@@ -137,13 +159,15 @@ def close_unprofitable_arcs(reduction: Reduction[Core]) -> Reduction[Core]:
     return with_open_arcs(reduction, most >= -1e-12 * unlimited)
 
 
+@needs(Property.ANY_ROUTE | Property.CONCAVE)
 def close_dominated_arcs(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
-    """Without capacities, no plan needs an arc if a way round is as cheap at every flow."""
-    if clock.expired or not reduction.instance.concave:
+    """No plan needs an arc if a way round is as cheap at every flow."""
+    if clock.expired:
         return reduction
     return with_open_arcs(reduction, arcs_without_detours(reduction.instance, clock))
 
 
+@needs(Property.ANY_ROUTE)
 def solve_small_parts(reduction: Reduction[Core], clock: Clock) -> Reduction[Core]:
     """Parts that meet only at the root are problems of their own. Some have few enough trees."""
     solved, used = best_trees_of_small_parts(reduction.instance, clock)

@@ -6,22 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, indices
-from trunkline.methods.core.search.rounds import Means, Search
+from trunkline.methods.core.search.rounds import Search
 from trunkline.methods.core.search.subproblems import SHORT_WORK
-from trunkline.methods.incumbent import Incumbent
-from trunkline.methods.reduction import Reduction
+from trunkline.methods.presolve.reduction import Reduction
+from trunkline.methods.rounds.incumbent import Incumbent
+from trunkline.methods.rounds.settings import Means
 from trunkline.routing.core.evaluate import evaluate_core
 from trunkline.routing.core.instance import Core, Posed
 from trunkline.routing.core.tariffs import SETUP
 
 _LOOK = 5_000  # work for each link, in a look at all sources together: an ascent and a plan
+_DEAREST_GATE = 16  # times the best plan: the rounding of a dearer one would hide the proof
 
 
 class OneSource:
     """Gates are named by their place in `Posed.gates`."""
 
-    def __init__(self, posed: Posed, incumbent: Incumbent, gap: float, means: Means) -> None:
-        self._posed, self._incumbent, self._gap, self._means = posed, incumbent, gap, means
+    def __init__(self, posed: Posed, incumbent: Incumbent, means: Means) -> None:
+        self._posed, self._incumbent, self._means = posed, incumbent, means
         self._left, self._work = np.ones(len(posed.gates), np.bool_), 0.0
 
     def run(self, start: Bools | None) -> None:
@@ -53,7 +55,7 @@ class OneSource:
             self._left[gate] = True
             others = min([beyond, *(bound for each, bound in tried.items() if each != gate)])
             self._incumbent.offer_bound(min(others, tried[gate]))
-            if tried[gate] < self._incumbent.cost * (1 - self._gap) and not self._stopped:
+            if tried[gate] < self._incumbent.cost * (1 - self._incumbent.gap) and not self._stopped:
                 tried[gate] = max(tried[gate], self._rooted(gate, self._means, others))
 
     @property
@@ -71,32 +73,41 @@ class OneSource:
 
     def _unrooted(self, means: Means, others: float) -> Incumbent:
         """Search with every gate dearer than a whole plan. `others` bounds the plans left out."""
-        if self._stopped:
-            return self._incumbent
-        whole = self._remaining(2.0 ** math.ceil(math.log2(1.01 * self._incumbent.cost)))
-        return self._search(whole, replace(means, one_source=True), others)
+        best = found = self._incumbent
+        price = math.inf
+        while price > _DEAREST_GATE * best.cost and not self._stopped:
+            price = 2.0 ** math.ceil(math.log2(1.01 * best.cost))
+            found = self._search(self._remaining(price), means, others, price=price)
+        return found
 
     def _remaining(self, price: float) -> Reduction[Core]:
         posed, tariffs = self._posed, self._posed.core.tariffs.copy()
         tariffs[posed.gates, SETUP], gone = price, posed.sources[~self._left]
-        core = posed.core._replace(tariffs=tariffs)
+        core = posed.core.with_tariffs(tariffs)
         dropped = np.isin(core.tail, gone) | np.isin(core.head, gone)
         dropped[posed.gates[~self._left]] = True
         return replace(Reduction.identity(core).without(dropped), offset=-price)
 
     def _search(
-        self, whole: Reduction[Core], means: Means, others: float, start: Bools | None = None
+        self,
+        whole: Reduction[Core],
+        means: Means,
+        others: float,
+        start: Bools | None = None,
+        price: float = 0.0,
     ) -> Incumbent:
-        best = self._incumbent
+        best, clock = self._incumbent, means.clock.leaving(0.0)
 
         def hand_on(cost: float, bound: float) -> None:
             if cost < best.cost:  # price it again, without the rounding that a dear gate brings
                 best.offer_plan(own.tree, evaluate_core(self._posed.core, own.tree).cost)
             best.offer_bound(min(bound, others))
+            if price > _DEAREST_GATE * best.cost:
+                clock.interrupt()
 
-        own = Incumbent(best.granularity, self._gap, hand_on)
+        own = Incumbent(best.granularity, best.gap, hand_on, price)
         own.offer_plan(best.tree, best.cost)
-        self._work += Search(whole, own, means).run(start)
+        self._work += Search(whole, own, replace(means, clock=clock), price > 0).run(start)
         return own
 
     def _passing(self) -> Floats:

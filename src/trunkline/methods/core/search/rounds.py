@@ -1,61 +1,46 @@
-"""The solver: presolve, then improve plan and bound in rounds, and presolve again when possible.
-
-As for rent-or-buy, a round's tasks are fixed before it starts and its length is counted in work.
-"""
+"""The search for the core problem: what its stages and rounds do."""
 
 import math
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import partial
 
 from trunkline.base.arrays import Bools
-from trunkline.base.clock import Clock
-from trunkline.base.workers import Workers
 from trunkline.methods.core.bounds.branching import Branching
 from trunkline.methods.core.bounds.dual import Dual
 from trunkline.methods.core.bounds.lagrangian import Usage
-from trunkline.methods.core.plans.neighbourhood import arcs_of
 from trunkline.methods.core.plans.primal import Primal
+from trunkline.methods.core.plans.tree import arcs_of
 from trunkline.methods.core.presolve.rules import presolve, with_open_arcs, with_trees
-from trunkline.methods.core.search.subproblems import NEIGHBOURHOOD_LINKS, SHORT_WORK, Subproblems
-from trunkline.methods.incumbent import Incumbent
-from trunkline.methods.reduction import Reduction
-from trunkline.methods.stages import Stages
+from trunkline.methods.core.search.subproblems import (
+    NEIGHBOURHOOD_LINKS,
+    SHORT_WORK,
+    CoreSubproblems,
+)
+from trunkline.methods.presolve.reduction import Reduction
+from trunkline.methods.rounds.incumbent import Incumbent
+from trunkline.methods.rounds.scheduler import PLAN_SHARE, ROUND_WORK, WORTH_A_STAGE, Stages
+from trunkline.methods.rounds.settings import Means
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 from trunkline.routing.core.instance import Core
 
-_NODE_WORK = 50  # a node in the local search, in table rows
+_NODE_WORK = 50  # the work for a node in the local search
 _LINK_WORK = 1000  # a link in presolve and in setting up a search
-_ROUND_WORK = 5e5  # what Python adds to a round
 _POLISH = 15  # nodes searched for each link of a new plan: about one pass over all of it
-_PLAN_SHARE = 0.15  # of the bound's work, for each way to improve the plan: plans settle sooner
 _MANY_NODES, _LONGER = 20_000, 6  # with more nodes plans settle late, and are annealed so much more
 _RECOMBINATION = 8_000  # work for each link that is saved up first: with less it finds nothing
 _POOL = 4  # donors recombined: more would leave too many links for a short search
-_WORTH_A_PRESOLVE, _WORTH_A_STAGE = 0.85, 0.6  # shares of arcs left: a fresh start must repay
-
-
-@dataclass(frozen=True)
-class Means:
-    """What a search may use. A `nested` one starts no search for a better plan itself."""
-
-    budget: float  # of work
-    seed: int
-    clock: Clock
-    workers: Workers
-    one_source: bool = False
-    nested: bool = False
+_WORTH_A_PRESOLVE = 0.85  # the share of arcs left, above which presolve finds too little
 
 
 class Search(Stages[Core]):
-    """Improves `incumbent`, a plan and a bound for the instance that `whole` is a reduction of."""
+    """With `one_source`, donors open exactly one."""
 
-    def __init__(self, whole: Reduction[Core], incumbent: Incumbent, means: Means) -> None:
-        super().__init__(whole, incumbent, means.budget, means.seed, means.clock)
-        self._means = means
-        self._pool: deque[Bools] = deque(maxlen=_POOL)
-        self.work = _ROUND_WORK + _LINK_WORK * len(whole.instance.tail)
+    def __init__(
+        self, whole: Reduction[Core], incumbent: Incumbent, means: Means, one_source: bool = False
+    ) -> None:
+        super().__init__(whole, incumbent, means, _POOL)
+        self._one_source = one_source
+        self.work = ROUND_WORK + _LINK_WORK * len(whole.instance.tail)
         self._start: Bools | None = None
         self._saved_work, self._arcs_at_presolve = 0.0, 0
 
@@ -67,10 +52,10 @@ class Search(Stages[Core]):
     def run_stage(self) -> Reduction[Core] | None:
         reduction, core, incumbent = self.reduction, self.reduction.instance, self.incumbent
         primal = self._first_plans(core)
-        if incumbent.good_enough or self.clock.expired:
+        if self.is_over:
             return None
-        granularity = 0.0 if self._means.one_source else incumbent.granularity
-        within = Subproblems(core, self._solve_nested, granularity, self.clock)
+        granularity = 0.0 if self._one_source else incumbent.granularity
+        within = CoreSubproblems(core, self._solve_nested, granularity, self.means)
         solved, used, work = within.lesser_parts(self.next_seed())
         self.work += work
         if solved.any():
@@ -99,12 +84,11 @@ class Search(Stages[Core]):
         self._arcs_at_presolve = int(needed.sum())
         self.work += _LINK_WORK * len(core.tail)
         smaller = presolve(with_open_arcs(self.reduction, needed), self.clock)
-        is_worth_it = smaller.instance.open.sum() < _WORTH_A_STAGE**power * core.open.sum()
+        is_worth_it = smaller.instance.open.sum() < WORTH_A_STAGE**power * core.open.sum()
         return smaller if is_worth_it else None
 
     def _first_plans(self, core: Core) -> Primal:
-        primal = Primal(core, self._means.one_source, self.clock)
-        self._pool.clear()
+        primal = Primal(core, self._one_source, self.clock)
         known = [self.incumbent.tree] if self.incumbent.cost < math.inf else []
         starts = [evaluate_core(core, self.reduction.project(tree)) for tree in known]
         if self._start is not None:
@@ -114,8 +98,8 @@ class Search(Stages[Core]):
         self._merge(primal, starts)
         return primal
 
-    def _first_round(self, primal: Primal, within: Subproblems) -> Dual:
-        core, means, polish = primal.core, self._means, _POLISH * len(primal.core.tail)
+    def _first_round(self, primal: Primal, within: CoreSubproblems) -> Dual:
+        core, means, polish = primal.core, self.means, _POLISH * len(primal.core.tail)
         self._add_donors(primal, primal.annealed, polish)
         for _ in range(2 * bool(primal.quota)):  # a better tree says better what coverage costs
             primal.reprice()
@@ -138,20 +122,20 @@ class Search(Stages[Core]):
         return dual
 
     def _run_round(
-        self, primal: Primal, within: Subproblems, dual: Dual, branching: Branching | None
+        self, primal: Primal, within: CoreSubproblems, dual: Dual, branching: Branching | None
     ) -> None:
-        work, before, bounds = max(dual.round_work, 2 * _ROUND_WORK), dual.work, branching or dual
-        links, share = len(primal.core.tail), _PLAN_SHARE * work / (2 if branching else 1)
+        work, before, bounds = max(dual.round_work, 2 * ROUND_WORK), dual.work, branching or dual
+        links, share = len(primal.core.tail), PLAN_SHARE * work / (2 if branching else 1)
         makers = self._makers(primal, within, bounds.usage, share)
         raise_bound: Callable[[], list[CoreRouting] | None]
         if branching is None:
             raise_bound = partial(dual.improve, primal.routing.cost, self.cutoff)
         else:
             raise_bound = partial(branching.advance, work, self.cutoff)
-        workers = self._means.workers
-        found, donors = workers.both(raise_bound, partial(workers.run, makers))
-        self.work += _ROUND_WORK + dual.work - before + len(makers) * share
-        self._merge(primal, donors + (found or []), bounds.bound)
+        found, donors = self.run_round(raise_bound, makers)
+        self.work += ROUND_WORK + dual.work - before + len(makers) * share
+        # The bound leaves out plans that are proved to lie above the cutoff.
+        self._merge(primal, donors + (found or []), min(bounds.bound, self.cutoff))
         if bounds.usage and dual.lagrangian and not self.stopped:
             if branching is None and 0 < (price := dual.lagrangian.quota_price()) < math.inf:
                 primal.quota.price = price
@@ -159,7 +143,7 @@ class Search(Stages[Core]):
             self._add_donors(primal, partial(primal.from_shares, bounds.usage.share), polish)
 
     def _makers(
-        self, primal: Primal, within: Subproblems, usage: Usage | None, work: float
+        self, primal: Primal, within: CoreSubproblems, usage: Usage | None, work: float
     ) -> list[Callable[[], CoreRouting]]:
         """The ways to improve the plan while the bound is raised, each with about this `work`."""
         nodes, links, plan = int(work / _NODE_WORK) + 1, len(primal.core.tail), primal.routing
@@ -170,10 +154,10 @@ class Search(Stages[Core]):
         ]
         if primal.has_choices:
             makers.append(partial(primal.regrown, max(nodes, 2 * links), self.next_seed()))
-        if usage and not self._means.nested and links > NEIGHBOURHOOD_LINKS:
+        if usage and not self.means.nested and links > NEIGHBOURHOOD_LINKS:
             self._saved_work += 2 * work
             if self._saved_work > _RECOMBINATION * links:
-                others, saved = [*self._pool, usage.share > 0.2], self._saved_work
+                others, saved = [*self.pool, usage.share > 0.2], self._saved_work
                 makers.insert(0, partial(within.recombined, plan, others, saved, self.next_seed()))
                 self._saved_work, self.work = 0.0, self.work + saved - work
             elif links > 3 * NEIGHBOURHOOD_LINKS:
@@ -189,16 +173,13 @@ class Search(Stages[Core]):
         if not self.clock.expired:
             count = 1 + (len(primal.core.tail) > 2 * NEIGHBOURHOOD_LINKS)
             makers = [partial(maker, polish, self.next_seed()) for _ in range(count)]
-            self._merge(primal, self._means.workers.run(makers))
+            self._merge(primal, self.means.workers.run(makers))
             self.work += count * _NODE_WORK * polish
 
-    def _solve_nested(
-        self, part: Reduction[Core], incumbent: Incumbent, budget: float, seed: int
-    ) -> float:
-        means = replace(self._means, budget=budget, seed=seed, workers=Workers(), nested=True)
-        return Search(part, incumbent, means).run()
+    def _solve_nested(self, part: Core, incumbent: Incumbent, means: Means) -> float:
+        return Search(Reduction.identity(part), incumbent, means, self._one_source).run()
 
     def _merge(self, primal: Primal, donors: list[CoreRouting], bound: float = 0.0) -> None:
-        self._pool.extend(arcs_of(primal.core, donor) for donor in donors)
+        self.pool.extend(arcs_of(primal.core, donor) for donor in donors)
         primal.absorb(donors, self.next_seed())
         self.offer(primal.routing.flow > 0, primal.routing.cost, bound)

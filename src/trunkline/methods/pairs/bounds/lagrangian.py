@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from trunkline.base.arrays import Bools, Floats, Ints
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.lanes import WIDTH, Table, new_table
+from trunkline.methods.ascent.primal_dual_steps import AVERAGE_EVERY, single
 from trunkline.methods.pairs.bounds.proof import Proof, certify, link_loads
 from trunkline.methods.pairs.bounds.steps import Model, Point, Scratch, Steps, add_load, iterate
-from trunkline.methods.pairs.bounds.units import single, units_of
-from trunkline.methods.primal_dual_steps import AVERAGE_EVERY
+from trunkline.methods.pairs.bounds.units import units_of
 from trunkline.routing.pairs.instance import PairInstance
 
 MOST_FLOWS = 6_000_000  # pairs times links; this keeps the tables within 1 GiB

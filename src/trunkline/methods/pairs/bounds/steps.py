@@ -16,7 +16,7 @@ import numpy as np
 from trunkline.base.arrays import Ints, Rows
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.lanes import Lanes, Table, larger, load, smaller, spread, store
-from trunkline.methods.primal_dual_steps import OVER_RELAXATION, over_relax
+from trunkline.methods.ascent.primal_dual_steps import OVER_RELAXATION, over_relax
 
 
 class Point(NamedTuple):

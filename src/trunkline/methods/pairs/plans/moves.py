@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from trunkline.base.arrays import NONE, Bools, Ints
 from trunkline.base.kernels.jit import inlined, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.pairs.plans.pricing import Workspace, forget, search
 from trunkline.routing.pairs.instance import PairInstance
 
@@ -92,7 +93,9 @@ def _wander(instance: PairInstance, node: int, random: RandomState) -> int:
 def _join(instance: PairInstance, bought: Bools, space: Workspace, start: int, goal: int) -> None:
     tree = space.near
     reached = search(instance, space, tree, start, goal)
+    left = len(tree.parent)
     while goal != start and tree.distance[goal] < np.inf:
+        left = one_less(left)
         bought[tree.link[goal]], space.length[tree.link[goal]] = True, 0.0
         goal = tree.parent[goal]
     forget(tree, reached)

@@ -12,6 +12,7 @@ from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.union_find import union
 from trunkline.base.kernels.jit import inlined, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.routing.pairs.instance import PairInstance
 
 
@@ -123,11 +124,14 @@ def _route_from_origin(instance: PairInstance, space: Workspace, first: int, flo
     reached = _search_past_core(instance, space, origin, furthest)
     for pair in range(first, end):
         one, other, weight = origin, instance.destination[pair], instance.weight[pair]
+        left = len(core.parent)
         if near.distance[other] < core.distance[one] + core.distance[other]:
             while other != origin:
+                left = one_less(left)
                 flow[near.link[other]] += weight
                 other = near.parent[other]
         while one != other:
+            left = one_less(left)
             one, other = (one, other) if space.rank[one] > space.rank[other] else (other, one)
             flow[core.link[one]] += weight
             one = core.parent[one]

@@ -1,5 +1,7 @@
 """Improves a plan by annealing: all of a small network at once, a large one window by window."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, indices
@@ -9,6 +11,7 @@ from trunkline.methods.pairs.plans.anneal import anneal
 from trunkline.methods.pairs.plans.rooted import rooted_plan
 from trunkline.methods.pairs.presolve.reduction import contracted
 from trunkline.methods.pairs.presolve.segments import segments
+from trunkline.methods.rounds.settings import Means, SiteSolver
 from trunkline.routing.pairs.evaluate import evaluate_pairs
 from trunkline.routing.pairs.instance import PairInstance, may_pay
 
@@ -28,7 +31,7 @@ class Primal:
         self.plan = min(self.plan, plan, key=lambda each: each.cost)
         self.work += 4 * len(bought) + len(plan.routes.link) // 2 + 5_000
 
-    def begin(self, threads: int) -> bool:
+    def begin(self, solver: SiteSolver, means: Means) -> bool:
         """Windows change a large plan slowly, so try for a better start. Say if there is one."""
         before = self.plan
         if (
@@ -36,8 +39,8 @@ class Primal:
             and may_pay(self._instance).any()
             and not self._clock.expired
         ):
-            seed = int(self._random.integers(2**62))
-            self.offer(rooted_plan(self._instance, self.plan, self._clock, seed, threads))
+            means = replace(means, seed=int(self._random.integers(2**62)))
+            self.offer(rooted_plan(self._instance, self.plan, solver, means))
         return self.plan is not before
 
     def run(self, until: float, shares: Floats | None) -> None:

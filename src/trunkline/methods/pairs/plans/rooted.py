@@ -7,10 +7,8 @@ makes its way to that tree as a site would to its source.
 import numpy as np
 
 from trunkline.base.arrays import Bools
-from trunkline.base.clock import Clock
 from trunkline.base.graph.union_find import components
-from trunkline.methods.settings import Settings
-from trunkline.methods.sites.search.best_plan import best_plan
+from trunkline.methods.rounds.settings import Means, Settings, SiteSolver
 from trunkline.routing.pairs.evaluate import PairRouting, evaluate_pairs
 from trunkline.routing.pairs.instance import PairInstance
 from trunkline.routing.sites.instance import build_instance
@@ -21,7 +19,7 @@ _TIME_SHARE = 0.7  # of the time left, at most: where it needs that much, window
 
 
 def rooted_plan(
-    instance: PairInstance, plan: PairRouting, clock: Clock, seed: int, threads: int
+    instance: PairInstance, plan: PairRouting, solver: SiteSolver, means: Means
 ) -> Bools:
     """Join all ends to the busiest link of `plan`, and keep what pays under the pairs' own routes.
 
@@ -33,10 +31,10 @@ def rooted_plan(
     joined = part == part[root]
     demand = np.bincount(np.concatenate((origin, destination)), np.tile(weight, 2), nodes)
     sites = build_instance(tail, head, rent, buy, np.where(joined, demand, 0.0), root)
-    found = best_plan(
+    found = solver(
         sites,
-        clock.leaving((1 - _TIME_SHARE) * clock.remaining),
-        Settings(seed, threads, _GAP),
+        means.clock.leaving((1 - _TIME_SHARE) * means.clock.remaining),
+        Settings(means.seed, means.workers.threads, _GAP),
         min(_LINK_WORK * len(tail), _MOST_WORK),
     )
     routed = evaluate_pairs(instance, np.where(joined[tail], found.routing.bought, plan.bought))

@@ -12,6 +12,7 @@ import numpy as np
 from trunkline.base.arrays import NONE, Floats, Ints, Longs
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.walks import one_less
 from trunkline.methods.paper.ball import Ball, next_nearest, start_ball
 
 _EMPTY = 1e-12  # less room than this is a rounding error
@@ -96,7 +97,9 @@ def _augment(graph: Graph, flow: Flow, start: int, root: int, most: float, radiu
 @subkernel
 def _fill_path(graph: Graph, flow: Flow, end: int, most: float) -> float:
     arc = flow.arrival[end]
+    left = len(flow.arrival)
     while arc != NONE:
+        left = one_less(left)
         if flow.room[arc] < most:
             most = flow.room[arc]
         arc = flow.arrival[graph.head[graph.reverse[arc]]]

@@ -10,11 +10,12 @@ from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.kernels.lanes import Table, new_table
 from trunkline.base.workers import Workers
+from trunkline.methods.ascent.primal_dual_steps import single
 from trunkline.methods.pairs.bounds.separated.bundles import Bundles
 from trunkline.methods.pairs.bounds.separated.proof import certify, link_loads
 from trunkline.methods.pairs.bounds.separated.separators import WHOLE
 from trunkline.methods.pairs.bounds.separated.steps import Flows, Links, move_bundles, move_links
-from trunkline.methods.pairs.bounds.units import single, units_of
+from trunkline.methods.pairs.bounds.units import units_of
 from trunkline.routing.pairs.instance import PairInstance
 
 _PRICE_SIZE = 0.6  # of a leg's price against its flow; half or twice this converges as well

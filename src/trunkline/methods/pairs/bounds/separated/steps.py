@@ -25,8 +25,8 @@ from trunkline.base.kernels.lanes import (
     store,
     total,
 )
+from trunkline.methods.ascent.primal_dual_steps import FLOOR, OVER_RELAXATION, over_relax
 from trunkline.methods.pairs.bounds.separated.separators import WHOLE
-from trunkline.methods.primal_dual_steps import FLOOR, OVER_RELAXATION, over_relax
 
 
 class Links(NamedTuple):

@@ -1,1 +1,0 @@
-"""The search that plans for sites with a source, and proves its gap."""

@@ -1,1 +1,0 @@
-"""Local search for cheaper plans."""

@@ -1,1 +1,0 @@
-"""Reductions that shrink an instance and keep an optimum."""

@@ -1,0 +1,1 @@
+"""Reductions that hold only where a link costs the same at every flow."""
