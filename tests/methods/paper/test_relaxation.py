@@ -16,7 +16,7 @@ from methods.paper.oracles import (
     uniform_instance,
 )
 from trunkline.base.clock import Clock
-from trunkline.methods.paper.ball import new_ball
+from trunkline.base.graph.ball import new_ball
 from trunkline.methods.paper.lp import relaxation as relaxation_module
 from trunkline.methods.paper.lp.assignment import assign, new_flow
 from trunkline.methods.paper.lp.point import point_of_plan

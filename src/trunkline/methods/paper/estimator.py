@@ -9,7 +9,7 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats
 from trunkline.base.clock import Clock
-from trunkline.methods.paper.ball import new_ball
+from trunkline.base.graph.ball import new_ball
 from trunkline.methods.paper.lp.point import Point, paths_to_root
 from trunkline.methods.paper.nearest import (
     BLOCK,

@@ -16,9 +16,9 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
+from trunkline.base.graph.ball import Ball, next_nearest, start_ball
 from trunkline.base.kernels.jit import kernel, subkernel
 from trunkline.base.kernels.walks import one_less
-from trunkline.methods.paper.ball import Ball, next_nearest, start_ball
 
 BLOCK = 16  # entries summed together: an update costs BLOCK + entries / BLOCK
 

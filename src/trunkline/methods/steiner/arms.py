@@ -16,9 +16,9 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import Graph
-from trunkline.base.graph.heap import Heap, new_heap, pop, push
+from trunkline.base.graph.ball import Ball, grow_past, new_ball, settle_nearest, start_ball
 from trunkline.base.graph.paths import Paths
-from trunkline.base.kernels.jit import kernel, subkernel
+from trunkline.base.kernels.jit import kernel
 from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.spanning import Spanning, bottleneck
 
@@ -36,12 +36,8 @@ class Arms(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """The first three are of each node."""
-
-    nearest: Ints  # terminal
-    seen_by: Ints  # the terminal to which `distance` belongs
-    distance: Floats
-    heap: Heap
+    nearest: Ints  # by node: a terminal
+    ball: Ball
     reach: int  # the most nodes that one terminal may visit
 
 
@@ -56,9 +52,7 @@ def find_arms(
     node, terminal = np.empty(room, np.int32), np.empty(room, np.int32)
     found = Arms(np.empty(0, np.int32), node, terminal, np.empty(room))
     for reach in node_count, min(node_count, _MOST_ARMS // 4 // len(terminals)):
-        unseen = np.full(node_count, NONE, np.int32)
-        heap = new_heap(len(graph.head) + 1)
-        search = _Search(number[regions.origin], unseen, np.empty(node_count), heap, reach)
+        search = _Search(number[regions.origin], new_ball(graph), reach)
         done = count = 0
         while done < len(terminals) and count + reach <= room and not clock.expired:
             done, count = _search_some(graph, length, terminals, tree, search, found, done, count)
@@ -79,43 +73,23 @@ def _search_some(
     terminal: int,
     count: int,
 ) -> tuple[int, int]:
-    """Go on from this terminal and this many arms, and return where to go on from next."""
+    """Go on from this terminal and this many arms, and return where to go on from next.
+
+    Each search stops where a node's nearest terminal makes the arm needless.
+    """
     enough = min(count + _ARMS_PER_SLICE, len(found.node) - search.reach)
     while terminal < len(terminals) and count <= enough:
-        count = _search_from(graph, length, terminals[terminal], tree, search, found, count)
+        start_ball(search.ball, terminals[terminal])
+        last, node = count + search.reach, settle_nearest(search.ball)
+        while count < last and node != NONE:
+            distance, rival = search.ball.distance[node], search.nearest[node]
+            if rival == terminal or bottleneck(tree, terminal, rival) > distance:
+                found.node[count], found.terminal[count] = node, terminal
+                found.length[count], count = distance, count + 1
+                grow_past(graph, length, search.ball, node)
+            node = settle_nearest(search.ball)
         terminal += 1
     return terminal, count
-
-
-@subkernel
-def _search_from(
-    graph: Graph,
-    length: Floats,
-    start: int,
-    tree: Spanning,
-    search: _Search,
-    found: Arms,
-    count: int,
-) -> int:
-    """Dijkstra's search, which stops where a node's nearest terminal makes the arm needless."""
-    terminal, last = search.nearest[start], count + search.reach
-    search.seen_by[start], search.distance[start] = terminal, 0.0
-    size = push(search.heap, 0, 0.0, start)
-    while size > 0 and count < last:
-        distance, node, size = pop(search.heap, size)
-        rival = search.nearest[node]
-        if distance > search.distance[node]:
-            continue
-        if rival != terminal and bottleneck(tree, terminal, rival) <= distance:
-            continue
-        found.node[count], found.terminal[count], found.length[count] = node, terminal, distance
-        count += 1
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            other, further = graph.head[arc], distance + length[graph.link[arc]]
-            if further < (search.distance[other] if search.seen_by[other] == terminal else np.inf):
-                search.seen_by[other], search.distance[other] = terminal, further
-                size = push(search.heap, size, further, other)
-    return count
 
 
 def _by_node(found: Arms, count: int, tree: Spanning, node_count: int) -> Arms:

@@ -12,9 +12,9 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Bools, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
+from trunkline.base.graph.pairing_heaps import Heaps, meld, new_heaps, remove
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.base.kernels.walks import one_less
-from trunkline.methods.steiner.forest_heaps import Heaps, meld, new_heaps, remove
 
 _PAID = 1e-13  # a rest this small against the time is rounding
 

@@ -90,23 +90,19 @@ def drop_cycles(tree: Spanning) -> None:
 def _leader(tree: Spanning, terminal: int) -> int:
     left = len(tree.above)
     while tree.above[terminal] != NONE:
-        left = one_less(left)
-        terminal = tree.above[terminal]
+        terminal, left = tree.above[terminal], one_less(left)
     return terminal
 
 
 @subkernel
 def bottleneck(tree: Spanning, one: int, other: int) -> float:
-    """The longest edge between two terminals that the tree joins. O(log k)."""
-    longest = 0.0
-    left = len(tree.above)
-    while one != other:
-        left = one_less(left)
+    """The longest edge between two terminals, or `inf` if no path joins them. O(log k)."""
+    longest, left = 0.0, len(tree.above)
+    while one != other and longest < np.inf:
         # Sets grow up a chain, so the terminal with the smaller one is not above the other.
         if tree.size[one] > tree.size[other]:
             one, other = other, one
-        longest = max(longest, tree.height[one])
-        one = tree.above[one]
+        longest, one, left = max(longest, tree.height[one]), tree.above[one], one_less(left)
     return longest
 
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from trunkline.base.arrays import NONE, Floats, Ints, Longs
 from trunkline.base.graph.adjacency import Graph
+from trunkline.base.graph.ball import Ball, next_nearest, start_ball
+from trunkline.base.graph.residual import augment
 from trunkline.base.kernels.jit import kernel, subkernel
-from trunkline.base.kernels.walks import one_less
-from trunkline.methods.paper.ball import Ball, next_nearest, start_ball
 
 _EMPTY = 1e-12  # less room than this is a rounding error
 _UNSEEN = -2
@@ -86,26 +86,9 @@ def _augment(graph: Graph, flow: Flow, start: int, root: int, most: float, radiu
                 found += 1
     flow.visits[0] += found
     arrived = flow.arrival[root] != _UNSEEN
-    sent = _fill_path(graph, flow, root, most) if arrived else 0.0
+    sent = augment(graph, flow.room, flow.arrival, start, root, most) if arrived else 0.0
     for position in range(found):
         flow.arrival[flow.queue[position]] = _UNSEEN
         if not arrived:
             flow.level[flow.queue[position]] = radius
     return sent
-
-
-@subkernel
-def _fill_path(graph: Graph, flow: Flow, end: int, most: float) -> float:
-    arc = flow.arrival[end]
-    left = len(flow.arrival)
-    while arc != NONE:
-        left = one_less(left)
-        if flow.room[arc] < most:
-            most = flow.room[arc]
-        arc = flow.arrival[graph.head[graph.reverse[arc]]]
-    arc = flow.arrival[end]
-    while arc != NONE:
-        flow.room[arc] -= most
-        flow.room[graph.reverse[arc]] += most
-        arc = flow.arrival[graph.head[graph.reverse[arc]]]
-    return most

@@ -4,8 +4,8 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints, indices
 from trunkline.base.clock import Clock
+from trunkline.base.graph.ball import new_ball
 from trunkline.base.graph.paths import shortest_paths
-from trunkline.methods.paper.ball import new_ball
 from trunkline.methods.paper.lp.assignment import assign, new_flow
 from trunkline.methods.paper.lp.master import Cut
 from trunkline.methods.paper.lp.point import Point, priced_point

@@ -8,7 +8,7 @@ import numpy as np
 from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import Graph
-from trunkline.base.graph.heap import Heap, new_heap, pop, push
+from trunkline.base.graph.ball import Ball, new_ball, next_nearest, start_ball
 from trunkline.base.graph.paths import Paths, shortest_paths
 from trunkline.base.kernels.jit import kernel
 from trunkline.routing.sites.instance import Instance, common_ratio, site_nodes
@@ -46,11 +46,8 @@ class HubBounds:
             return int(self._as_hub.argmin() if self.least else instance.root)
         sites = site_nodes(instance)
         sites = sites[:: 1 + len(sites) // _CANDIDATES].copy()
-        seen_by = np.full(len(instance.demand), NONE, np.int32)
-        scratch = seen_by, new_heap(len(instance.graph.head))
-        return _densest(
-            instance.graph, instance.rent, instance.demand, sites, self._ratio, *scratch
-        )
+        ball = new_ball(instance.graph)
+        return _densest(instance.graph, instance.rent, instance.demand, sites, self._ratio, ball)
 
     def add(self, hub: int, bound: float) -> None:
         """Take a bound on the plans with their hub here."""
@@ -116,19 +113,16 @@ def _median_bounds(instance: Instance, clock: Clock) -> Floats:
 
 @kernel
 def _densest(
-    graph: Graph, rent: Floats, demand: Floats, sites: Ints, ratio: float, seen_by: Ints, heap: Heap
+    graph: Graph, rent: Floats, demand: Floats, sites: Ints, ratio: float, ball: Ball
 ) -> int:
     """The site at which it is cheapest to gather `ratio` units of demand."""
     least, best = np.inf, sites[0]
     for site in sites:
-        queued, wanted, cost = push(heap, 0, 0.0, site), ratio, 0.0
-        while queued > 0 and wanted > 0 and cost < least:
-            distance, node, queued = pop(heap, queued)
-            if seen_by[node] != site:
-                seen_by[node] = site
-                cost, wanted = cost + min(demand[node], wanted) * distance, wanted - demand[node]
-                for arc in range(graph.first[node], graph.first[node + 1]):
-                    queued = push(heap, queued, distance + rent[graph.link[arc]], graph.head[arc])
+        start_ball(ball, site)
+        wanted, cost, node = ratio, 0.0, next_nearest(graph, rent, ball)
+        while wanted > 0 and cost < least and node != NONE:
+            cost += min(demand[node], wanted) * ball.distance[node]
+            wanted, node = wanted - demand[node], next_nearest(graph, rent, ball)
         if cost < least:
             least, best = cost, site
     return int(best)

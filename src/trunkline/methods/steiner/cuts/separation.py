@@ -7,8 +7,8 @@ import numpy as np
 from trunkline.base.arrays import Bools, Floats, Ints
 from trunkline.base.clock import SLICE, Clock
 from trunkline.base.graph.adjacency import Graph
+from trunkline.base.graph.residual import augment
 from trunkline.base.kernels.jit import inlined, kernel
-from trunkline.base.kernels.walks import one_less
 from trunkline.methods.steiner.cuts.rows import VIOLATED
 from trunkline.methods.steiner.cuts.sets import (
     Cuts,
@@ -69,7 +69,8 @@ def _separate(
         while wanted > VIOLATED and not found and cuts.work[0] < pause + SLICE:
             size, arrived = _search(graph, flow, site)
             if arrived:
-                wanted -= _augment(graph, flow, site, flow.members.nodes[size - 1], wanted)
+                sink = flow.members.nodes[size - 1]
+                wanted -= augment(graph, flow.room, flow.entry, site, sink, wanted)
             elif has_room(graph, cuts):
                 record(graph, flow.members, size, cuts)
             found = not arrived
@@ -93,20 +94,3 @@ def _search(graph: Graph, flow: _Flow, site: int) -> tuple[int, bool]:
                 if flow.sink[other]:
                     return size, True
     return size, False
-
-
-@inlined
-def _augment(graph: Graph, flow: _Flow, site: int, sink: int, amount: float) -> float:
-    node = sink
-    left = len(flow.entry)
-    while node != site:
-        left = one_less(left)
-        amount = min(amount, flow.room[flow.entry[node]])
-        node = graph.head[graph.reverse[flow.entry[node]]]
-    node = sink
-    while node != site:
-        arc = flow.entry[node]
-        flow.room[arc] -= amount
-        flow.room[graph.reverse[arc]] += amount
-        node = graph.head[graph.reverse[arc]]
-    return amount

@@ -1,4 +1,4 @@
-"""The terminals of a Steiner problem, and the ways to and between them."""
+"""The terminals of a Steiner problem, and the ways to them."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,7 @@ from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
-from trunkline.base.graph.union_find import find, new_sets, union
 from trunkline.base.kernels.jit import inlined, kernel
-from trunkline.base.kernels.walks import one_less
 from trunkline.routing.sites.instance import Instance
 
 NEAREST = 3  # terminals known to each node: a fourth seldom gives a better way
@@ -25,14 +23,6 @@ class Nearest(NamedTuple):
 
     terminal: Ints
     distance: Floats
-
-
-class Bottlenecks(NamedTuple):
-    """The terminals in a row, such that the bottleneck of two is the widest gap between them."""
-
-    place: Ints  # by node
-    widest: Floats  # at `[k, place]`: of the `2**k` gaps from there on
-    level: Ints  # by a number of gaps: the largest `k` that fits
 
 
 def is_steiner(instance: Instance) -> bool:
@@ -106,68 +96,3 @@ def _enter(nearest: Nearest, node: int, origin: int, distance: float) -> bool:
         rank -= 1
     nearest.terminal[node, rank], nearest.distance[node, rank] = origin, distance
     return True
-
-
-def bottlenecks(instance: Instance, length: Floats, nearest: Nearest) -> Bottlenecks:
-    """Kruskal's rule on the ways between neighbouring terminals, joining their rows end to end."""
-    origin, distance = nearest.terminal[:, 0], nearest.distance[:, 0]
-    one, other = origin[instance.tail], origin[instance.head]
-    span = distance[instance.tail] + length + distance[instance.head]
-    links = indices((one != other) & (span < np.inf))
-    links = links[np.argsort(span[links], kind="stable")]
-    count = len(origin)
-    place, gap = np.zeros(count, np.int32), np.full(count, np.inf)
-    first, last = np.tile(np.arange(count, dtype=np.int32), (2, 1))
-    following, sources = np.full(count, NONE, np.int32), indices(origin == first)
-    rows = _Rows(new_sets(count), first, last, following, gap)
-    _line_up(one[links], other[links], span[links], sources, rows, place)
-    widest = np.full((len(sources).bit_length(), len(sources)), np.inf)
-    widest[0, place[sources]] = gap[sources]
-    for k in range(1, len(widest)):
-        half = 1 << (k - 1)
-        widest[k, :-half] = np.maximum(widest[k - 1, :-half], widest[k - 1, half:])
-    return Bottlenecks(place, widest, np.frexp(np.arange(len(sources)))[1].astype(np.int32) - 1)
-
-
-class _Rows(NamedTuple):
-    sets: Ints
-    first: Ints  # by leader
-    last: Ints
-    following: Ints  # by terminal
-    gap: Floats  # to the following one
-
-
-@kernel
-def _line_up(one: Ints, other: Ints, span: Floats, sources: Ints, rows: _Rows, place: Ints) -> None:
-    sets, first, last, following, gap = rows
-    for way in range(len(span)):
-        left, right = find(sets, one[way]), find(sets, other[way])
-        if union(sets, left, right):
-            following[last[left]], gap[last[left]] = first[right], span[way]
-            leader = find(sets, left)
-            first[leader], last[leader] = first[left], last[right]
-    placed = 0
-    for source in sources:
-        node = first[source] if sets[source] < 0 else NONE
-        while node != NONE:
-            one_less(len(place) - placed)
-            place[node], placed, node = placed, placed + 1, following[node]
-
-
-@inlined
-def through_terminals(nearest: Nearest, between: Bottlenecks, one: int, other: int) -> float:
-    """The longest stretch between terminals on the best way that passes at least one."""
-    best = np.inf
-    for i in range(NEAREST):
-        for j in range(NEAREST):
-            ends = max(nearest.distance[one, i], nearest.distance[other, j])
-            if ends >= best:
-                break
-            here = between.place[nearest.terminal[one, i]]
-            there = between.place[nearest.terminal[other, j]]
-            if here != there:
-                k = between.level[abs(here - there)]
-                ends = max(ends, between.widest[k, min(here, there)])
-                ends = max(ends, between.widest[k, max(here, there) - (1 << k)])
-            best = min(best, ends)
-    return best

@@ -7,7 +7,7 @@ import numpy as np
 from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
-from trunkline.base.kernels.jit import subkernel
+from trunkline.base.kernels.jit import inlined, subkernel
 
 _QUEUED, _TOUCHED = 0, 1
 
@@ -25,7 +25,7 @@ def new_ball(graph: Graph) -> Ball:
     node_count = len(graph.first) - 1
     return Ball(
         np.full(node_count, np.inf),
-        np.empty(node_count, np.int32),
+        np.empty(node_count + 1, np.int32),
         new_heap(len(graph.head) + 1),
         np.zeros(2, np.int32),
     )
@@ -40,23 +40,32 @@ def start_ball(ball: Ball, centre: int) -> None:
     ball.sizes[_QUEUED] = ball.sizes[_TOUCHED] = 1
 
 
+@inlined
+def settle_nearest(ball: Ball) -> int:
+    """The nearest node not yet given, or `NONE`. Its `distance` is final."""
+    while ball.sizes[_QUEUED] > 0:
+        distance, node, ball.sizes[_QUEUED] = pop(ball.heap, ball.sizes[_QUEUED])
+        if distance <= ball.distance[node]:
+            return node
+    return NONE
+
+
+@inlined
+def grow_past(graph: Graph, length: Floats, ball: Ball, node: int) -> None:
+    """Let ways lead on through a node that was just settled."""
+    for arc in range(graph.first[node], graph.first[node + 1]):
+        other, further = graph.head[arc], ball.distance[node] + length[graph.link[arc]]
+        if further < ball.distance[other]:
+            ball.touched[ball.sizes[_TOUCHED]] = other
+            ball.sizes[_TOUCHED] += ball.distance[other] == np.inf
+            ball.distance[other] = further
+            ball.sizes[_QUEUED] = push(ball.heap, ball.sizes[_QUEUED], further, other)
+
+
 @subkernel
 def next_nearest(graph: Graph, length: Floats, ball: Ball) -> int:
-    """The nearest node not yet given, or `NONE`. Its `distance` is final."""
-    size: int = ball.sizes[_QUEUED]
-    while size > 0:
-        distance, node, size = pop(ball.heap, size)
-        if distance > ball.distance[node]:
-            continue
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            other, further = graph.head[arc], distance + length[graph.link[arc]]
-            if further < ball.distance[other]:
-                if ball.distance[other] == np.inf:
-                    ball.touched[ball.sizes[_TOUCHED]] = other
-                    ball.sizes[_TOUCHED] += 1
-                ball.distance[other] = further
-                size = push(ball.heap, size, further, other)
-        ball.sizes[_QUEUED] = size
-        return node
-    ball.sizes[_QUEUED] = 0
-    return NONE
+    """Both in turn, for a search that passes through every node."""
+    node = settle_nearest(ball)
+    if node != NONE:
+        grow_past(graph, length, ball, node)
+    return node
