@@ -18,3 +18,15 @@ NONE = -1
 def indices(mask: Bools) -> Ints:
     """The positions at which `mask` is true."""
     return np.flatnonzero(mask).astype(np.int32)
+
+
+def distinct(keys: Longs) -> Longs:
+    """`np.unique` of keys that are not negative, which is several times slower."""
+    keys = np.sort(keys)
+    return keys[np.diff(keys, prepend=-1) > 0]
+
+
+def position(keys: Longs, wanted: Longs) -> Ints:
+    """In sorted `keys`, or `NONE`."""
+    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[found] == wanted, found, NONE).astype(np.int32)

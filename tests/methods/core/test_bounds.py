@@ -17,7 +17,9 @@ from trunkline.methods.core.plans.primal import Primal
 from trunkline.methods.core.presolve.rules import presolve
 from trunkline.methods.presolve.reduction import Reduction
 from trunkline.model.catalogue import Size
+from trunkline.routing.core.instance import build_core
 from trunkline.routing.core.sizing import table_of_sizes
+from trunkline.routing.core.tariffs import PLAIN, Prices, new_tariffs
 from trunkline.translate.core import translate
 
 ROOTED = [kind for kind in kinds() if "any_source" not in kind[1]]
@@ -128,3 +130,17 @@ def test_the_rows_of_a_link_hold_each_site_once(seed, monkeypatch):
     own = (core.demand * is_entry)[core.tail] + (core.demand * is_entry)[core.head]
     assert held == pytest.approx(np.where(own > 0, own, core.demand.sum()))
     assert len(layout.kind) < len(core.tail) * bounds.lagrangian.groups.tiers[0]
+
+
+def test_a_capacity_that_holds_all_demand_takes_nothing_from_the_bound():
+    """Two cables side by side, of 10 and of 12, each with far more room than the site needs."""
+    table = table_of_sizes([Size("cable", 50, 1.0, 0.0)], 1000.0, 0.0)
+    tariffs = new_tariffs(2, length=[10.0, 12.0], rows=(1, 1 + len(table)))
+    prices, ends = Prices(tariffs, np.concatenate([PLAIN, table])), np.int32([[1, 1], [0, 0]])
+    core, clock = build_core(*ends, prices, np.ones((2, 2), bool), np.array([0.0, 1.0]), 0), Clock()
+    bounds = dual.Dual(core, *Primal(core, False, clock).ways_of_all(), 0.0, clock, Workers())
+    bounds.build_tables()
+    lp = bounds.lagrangian
+    values = np.full(lp.duals.value.shape, 10.0 - bounds.pieces.distance[1])
+    proof = certify(core, bounds.pieces, lp.groups, lp.layout, values, bounds.within)
+    assert proof.bound == pytest.approx(10.0)

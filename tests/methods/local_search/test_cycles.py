@@ -4,36 +4,28 @@ import numpy as np
 import pytest
 
 from methods.optima import presolved, town
-from trunkline import Problem
-from trunkline.api.problem import data_of
-from trunkline.base.clock import Clock
+from trunkline.base.graph.adjacency import build_graph
+from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.graph.union_find import find
-from trunkline.methods.core.plans.primal import Primal
-from trunkline.methods.core.presolve.rules import presolve
 from trunkline.methods.local_search.crossover import adopt
-from trunkline.methods.local_search.tree import new_tree, used_arcs
-from trunkline.methods.presolve.reduction import Reduction
+from trunkline.methods.local_search.moves import new_space, reattach
+from trunkline.methods.local_search.tree import cut, new_tree, planted, top, used_arcs
 from trunkline.routing.sites.evaluate import evaluate
-from trunkline.translate.core import translate
 
 
-def test_ways_that_tie_by_rounding_over_free_links_close_no_cycle():
-    """Sums of tenths differ by their order. With capacities, presolve leaves the free links."""
-    side = np.arange(36).reshape(6, 6)
-    tail = np.append(side[:, 1:], side[1:])
-    head = np.append(side[:, :-1], side[:-1])
-    sizes = [("thin", 0.3, 1.3, 0.7), ("thick", None, 1.7, 0.3)]
-    for seed in range(40):
-        rng = np.random.default_rng(seed)
-        length = rng.choice([0, 0, 0.1, 0.2, 0.3, 0.7], len(tail))
-        demands = {int(node): rng.choice([0.1, 0.7, 1.1]) for node in rng.integers(1, 36, 10)}
-        problem = Problem.from_arrays(
-            tail, head, length, source=0, demands=demands, catalogue=sizes
-        )
-        whole = translate(*data_of(problem)[:2]).posed.core
-        core = presolve(Reduction.identity(whole), Clock()).instance
-        primal = Primal(core, False, Clock())
-        assert primal.annealed(200_000, seed).cost <= primal.routing.cost
+def test_a_way_that_ties_by_rounding_over_a_free_link_closes_no_cycle():
+    """Site 3 reaches site 2, then 2's parent for one rounding less, and from there 2 again."""
+    tail, head = np.int32([3, 3, 2, 1]), np.int32([2, 1, 1, 0])
+    rent = np.array([0.1 + 0.2, 0.3, 0.0, 100.0])
+    graph = build_graph(4, tail, head)
+    paths = shortest_paths(graph, np.ones(4), np.int32([0]))
+    prices = graph.head, rent[graph.link], np.full(8, np.inf), np.empty((0, 0)), np.empty((0, 0))
+    tree = planted(paths, np.array([0.0, 0, 1, 1]), graph.first[1:], *prices, 10.0, 10.0)
+    space = new_space(graph, 0)
+    with np.errstate(over="ignore"):  # run as Python, the random numbers warn as they wrap round
+        change = cut(tree, 3) + reattach(graph, tree, 3, 1.0, 1, 0.0, space)
+    assert change == pytest.approx(0, abs=1e-12)
+    assert [top(tree, node) for node in range(4)] == [0, 0, 0, 0]
 
 
 @pytest.mark.parametrize("is_loose", [False, True])

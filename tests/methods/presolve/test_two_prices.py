@@ -29,7 +29,6 @@ def test_free_links_and_blocks_keep_the_optimum():
         steps.merge_chains,
         steps.drop_links_beside_spokes,
         steps.drop_dominated_links,
-        steps.contract_forced_links,
         steps.clamp_prices,
     ],
 )

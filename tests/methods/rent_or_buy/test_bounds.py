@@ -24,8 +24,8 @@ from trunkline.methods.rent_or_buy.bounds.schedule import LARGEST_MIP, Bounds
 from trunkline.methods.rent_or_buy.search.elimination import Elimination
 from trunkline.methods.rent_or_buy.search.rounds import Search
 from trunkline.methods.rent_or_buy.search.subproblems import SiteSubproblems
-from trunkline.methods.rounds.incumbent import cost_granularity
 from trunkline.methods.rounds.settings import Means, Settings
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.sites.evaluate import evaluate
 from trunkline.routing.sites.instance import build_instance
 

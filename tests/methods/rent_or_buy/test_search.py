@@ -10,8 +10,9 @@ from trunkline.methods.ascent.prices import flow_model, new_prices
 from trunkline.methods.choose import best_plan
 from trunkline.methods.presolve.reduction import Reduction
 from trunkline.methods.presolve.two_prices import presolve
-from trunkline.methods.rounds.incumbent import Incumbent, cost_granularity
+from trunkline.methods.rounds.incumbent import Incumbent
 from trunkline.methods.rounds.settings import Found, Settings
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.sites.instance import build_instance
 
 

@@ -17,7 +17,6 @@ from trunkline.base.workers import Workers
 from trunkline.methods.presolve.parts import each_part, parts_of, rerooted, summed_by_part
 from trunkline.methods.presolve.reduction import Reduction
 from trunkline.methods.rent_or_buy.bounds.dual import Dual
-from trunkline.methods.rounds.incumbent import cost_granularity
 from trunkline.methods.steiner.presolve.distances import steiner_distance, steiner_distances
 from trunkline.methods.steiner.presolve.extension import Evidence, examine
 from trunkline.methods.steiner.presolve.replacement import replaced
@@ -26,6 +25,7 @@ from trunkline.methods.steiner.presolve.short_links import short_links
 from trunkline.methods.steiner.presolve.slack import ReducedCosts, by_link, slack_of
 from trunkline.methods.steiner.presolve.terminals import nearest_terminals, terminals_of
 from trunkline.methods.steiner.primal_dual import steiner_tree
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.sites.evaluate import evaluate
 
 

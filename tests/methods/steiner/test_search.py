@@ -14,11 +14,11 @@ from methods.steiner.cases import (
 )
 from trunkline.base.clock import Clock
 from trunkline.methods.choose import best_plan
-from trunkline.methods.rounds.incumbent import cost_granularity
 from trunkline.methods.rounds.settings import Settings
 from trunkline.methods.steiner.cuts.relaxation import Relaxation
 from trunkline.methods.steiner.presolve.terminals import is_steiner
 from trunkline.methods.steiner.search import branch_and_cut, rounds as steiner
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.sites.evaluate import evaluate
 
 

@@ -8,14 +8,8 @@ from trunkline.base.arrays import NONE, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
-from trunkline.methods.local_search.moves import (
-    STAMP,
-    WORK,
-    Workspace,
-    new_space,
-    reattach,
-    uniform,
-)
+from trunkline.base.kernels.random import uniform
+from trunkline.methods.local_search.moves import STAMP, WORK, Workspace, new_space, reattach
 from trunkline.methods.local_search.tree import Tree, cut, settle
 from trunkline.routing.core.instance import Core
 from trunkline.routing.sites.instance import Instance
@@ -69,18 +63,19 @@ def _moves(
 ) -> float:
     total, window = 0.0, min(_WINDOW, len(sites))
     while space.counter[WORK] < until:
-        centre = sites[int(pace * space.counter[WORK] + uniform(space) * window) % len(sites)]
-        for _ in range(int(uniform(space) ** -0.7) - 1):
+        turn = pace * space.counter[WORK] + uniform(space.random) * window
+        centre = sites[int(turn) % len(sites)]
+        for _ in range(int(uniform(space.random) ** -0.7) - 1):
             if tree.arc[centre] == NONE or graph.head[tree.arc[centre]] == 0:
                 break
             centre = graph.head[tree.arc[centre]]
-        wanted = 1 + int(uniform(space) ** 2 * _MOST_CUTS)
+        wanted = 1 + int(uniform(space.random) ** 2 * _MOST_CUTS)
         count = _choose_cuts(graph, demand, tree, centre, loose[:wanted], space)
         saving = 0.0
         for node in loose[:count]:
             saving -= cut(tree, node)
         change = _rebuild(graph, tree, loose[:count], space) - saving
-        keep = change <= -heat * saving / count * math.log(uniform(space))
+        keep = change <= -heat * saving / count * math.log(uniform(space.random))
         settle(tree, keep)
         total += change if keep else 0.0
     return total
@@ -100,7 +95,7 @@ def _choose_cuts(
         first, degree = graph.first[node], graph.first[node + 1] - graph.first[node]
         is_hub = degree > _MOST_NEIGHBOURS and len(tree.tariffs) > 0
         if is_hub:
-            first, degree = first + int(uniform(space) * (degree - 8)), 8
+            first, degree = first + int(uniform(space.random) * (degree - 8)), 8
         for arc in range(first, first + degree):
             other = graph.head[arc]
             children += tree.arc[other] == graph.reverse[arc] and tree.load[other] > 0
@@ -116,19 +111,19 @@ def _choose_cuts(
 @subkernel
 def _rebuild(graph: Graph, tree: Tree, loose: Ints, space: Workspace) -> float:
     """Reattach the loose subtrees, mostly the heaviest first, some as if they carried more."""
-    noise = _NOISE if uniform(space) < _VARIED else 0.0
-    inflated, change = uniform(space) < _VARIED, 0.0
+    noise = _NOISE if uniform(space.random) < _VARIED else 0.0
+    inflated, change = uniform(space.random) < _VARIED, 0.0
     for first in range(len(loose)):
         highest = 0.0
         for k in range(first, len(loose)):
-            rank = min(tree.load[loose[k]], tree.trunk) * uniform(space)
+            rank = min(tree.load[loose[k]], tree.trunk) * uniform(space.random)
             if rank > highest:
                 highest, loose[first], loose[k] = rank, loose[k], loose[first]
         node = loose[first]
         if tree.arc[node] == NONE and tree.load[node] > 0 and change < np.inf:
             # A branch that is routed as if it carried more can gather its neighbours and pay.
-            flow = tree.load[node] + (tree.trunk * uniform(space) ** 2 if inflated else 0.0)
-            reach = int(_REACH / uniform(space))
+            flow = tree.load[node] + (tree.trunk * uniform(space.random) ** 2 if inflated else 0.0)
+            reach = int(_REACH / uniform(space.random))
             change += reattach(graph, tree, node, flow, reach, noise, space)
-            inflated = inflated and uniform(space) < 0.3
+            inflated = inflated and uniform(space.random) < 0.3
     return change

@@ -13,11 +13,12 @@ from trunkline.base.arrays import NONE, Floats, Ints, Longs
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.kernels.jit import inlined, subkernel
+from trunkline.base.kernels.random import uniform
 from trunkline.base.kernels.walks import one_less
 from trunkline.methods.local_search.tree import Tree, arc_cost, cut, join
 
 _OWN = -1.0  # in place of a marginal cost: the node is in the loose subtree itself
-STAMP, WORK, RANDOM = range(3)
+STAMP, WORK = range(2)
 
 
 class Workspace(NamedTuple):
@@ -30,23 +31,16 @@ class Workspace(NamedTuple):
     priced: Longs
     queue: Ints
     heap: Heap
-    counter: Longs  # at `STAMP`, `WORK` and `RANDOM`
+    counter: Longs  # at `STAMP` and `WORK`
+    random: Longs
 
 
 def new_space(graph: Graph, seed: int) -> Workspace:
     count = len(graph.first) - 1
     (distance, marginal), (arc, queue) = np.empty((2, count)), np.empty((2, count), np.int32)
     reached, priced = np.zeros((2, count), np.int64)
-    heap = new_heap(len(graph.head) + count)
-    return Workspace(distance, arc, reached, marginal, priced, queue, heap, np.array([0, 0, seed]))
-
-
-@inlined
-def uniform(space: Workspace) -> float:
-    """A number in (0, 1], from Knuth's linear congruential generator."""
-    state = space.counter[RANDOM] * 6364136223846793005 + 1442695040888963407
-    space.counter[RANDOM] = state
-    return float(((state >> 32) & 0xFFFFFFFF) + 1) / 2.0**32
+    heap, states = new_heap(len(graph.head) + count), (np.zeros(2, np.int64), np.array([seed]))
+    return Workspace(distance, arc, reached, marginal, priced, queue, heap, *states)
 
 
 @subkernel
@@ -69,7 +63,7 @@ def reattach(
             continue
         for arc in range(graph.first[node], tree.open_end[node]):
             other = graph.head[arc]
-            further = distance + arc_cost(tree, arc, flow) * (1 + noise * uniform(space))
+            further = distance + arc_cost(tree, arc, flow) * (1 + noise * uniform(space.random))
             if further >= (space.distance[other] if space.reached[other] == stamp else best):
                 continue
             if tree.load[other] > 0:

@@ -7,11 +7,10 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.clock import Clock
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
-from trunkline.base.graph.paths import shortest_paths
 from trunkline.base.kernels.jit import kernel
 from trunkline.methods.presolve.reduction import Reduction
 from trunkline.methods.presolve.structure import chains_of, renumber, split_blocks
-from trunkline.routing.sites.instance import Instance, build_instance, common_ratio
+from trunkline.routing.sites.instance import Instance, build_instance
 
 _DETOUR_NODES = 24  # nodes searched for a way round a link: longer ways are seldom as cheap
 _WORTH_A_ROUND = 0.97  # the share of links left, above which another round finds too little
@@ -22,7 +21,7 @@ def presolve(reduction: Reduction[Instance], clock: Clock) -> Reduction[Instance
     reduction = split_blocks(contract_free_links(reduction))
     while (before := len(reduction.instance.tail)) > 0:
         reduction = merge_chains(reduction)  # saves even a first plan more time than it takes
-        for step in drop_links_beside_spokes, drop_dominated_links, contract_forced_links:
+        for step in drop_links_beside_spokes, drop_dominated_links:
             reduction = reduction if clock.expired else step(reduction)
         reduction = split_blocks(reduction)
         if clock.expired or len(reduction.instance.tail) > _WORTH_A_ROUND * before:
@@ -105,29 +104,6 @@ def _find_dominated(
                     rent_to[other], buy_to[other], seen_for[other] = rents, buys, link
                     size = push(heap, size, rents, other)
         dropped[link] = seen_for[goal] == link
-
-
-def contract_forced_links(reduction: Reduction[Instance]) -> Reduction[Instance]:
-    """Buy the shortest link of a heavy site, if it leads to another such site soon enough.
-
-    With one ratio `M`, sites of demand `M` or more are on the bought tree. If the way to another
-    of them (or the root) is shorter than the site's second link, every optimum buys the first.
-    """
-    graph, _, _, rent, buy, demand, root = instance = reduction.instance
-    ratio = common_ratio(instance)
-    degree = np.diff(graph.first)
-    sites = indices((demand >= (ratio or np.inf)) & (degree >= 2))
-    if len(sites) == 0:
-        return reduction
-    nearest = shortest_paths(graph, rent, np.append(sites, np.int32(root)))
-    arcs = np.lexsort((rent[graph.link], graph.head[graph.reverse]))
-    shortest, second = arcs[graph.first[sites]], arcs[graph.first[sites] + 1]
-    way = rent[graph.link[shortest]] + nearest.distance[graph.head[shortest]]
-    sure = nearest.origin[graph.head[shortest]] != sites
-    sure &= way * (1 + 1e-9) < rent[graph.link[second]]
-    forced = np.zeros(len(rent), np.bool_)
-    forced[graph.link[shortest[sure]]] = True
-    return reduction.contracted(forced, float(buy[forced].sum()))
 
 
 def clamp_prices(reduction: Reduction[Instance]) -> Reduction[Instance]:

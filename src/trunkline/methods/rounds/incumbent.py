@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats
+from trunkline.base.arrays import Bools
 from trunkline.routing.outcome import TOLERANCE, bound_at
-from trunkline.routing.sites.instance import Instance
 
 PRESOLVE_ERROR = 1e-11  # more than sums of prices and near-equal ratios can be off, relatively
 
@@ -63,33 +61,3 @@ class Incumbent:
     @property
     def good_enough(self) -> bool:
         return self.cost * (1 - self.gap) <= self.bound
-
-
-def cost_granularity(instance: Instance) -> float:
-    """The largest decimal that divides the cost of every plan, or 0 where none is evident."""
-    return common_granularity((instance.buy,), (instance.rent, instance.demand))
-
-
-def common_granularity(*terms: tuple[Floats, ...]) -> float:
-    """The same for sums of `terms`, each a product of one value from each of its arrays."""
-    common = Fraction(0)
-    for term in terms:
-        factors = [granularity(values) for values in term]
-        if 0 in factors:
-            continue
-        if None in factors:
-            return 0.0
-        each = math.prod(filter(None, factors), start=Fraction(1))
-        whole = math.gcd(common.numerator * each.denominator, each.numerator * common.denominator)
-        common = Fraction(whole, common.denominator * each.denominator)
-    return float(common)
-
-
-def granularity(values: Floats) -> Fraction | None:
-    values = values[np.isfinite(values) & (values > 0)]
-    for digits in range(7):
-        scaled = values * 10**digits
-        whole = np.rint(scaled)
-        if (whole < 2**50).all() and (abs(scaled - whole) <= 1e-15 * whole).all():
-            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))), 10**digits)
-    return None

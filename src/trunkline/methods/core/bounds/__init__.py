@@ -18,9 +18,12 @@ and take μ_p = 0 for a piece with neither. The dual is
     maximise  Σ_k d_k π_kk - Σ_v λ_v
     so that   Σ_k d_k max(t_pk - r_p - μ_p, 0) + μ_p B_p ≤ f_p + λ_u              for each p
 
-Any potentials can be completed to a solution of it. So `proof` alone makes the claim, with `pieces`
-and the `layout` of `commodities` in `tables`. `ascent` proves a quicker bound of its own. The rest
-only looks for good potentials, and an error there can weaken a bound but not falsify it: `start`
-sets them, `steps` moves them by `step_sizes`, `lagrangian` averages them, and `repair` mends them.
-`dual` runs those in rounds, and `branching` goes on where they stall.
+A site that may be left out has an arc of its own to the root, which costs its revenue. Under a
+coverage, these arcs meet in one link, the quota, whose capacity is the demand that may be left out.
+
+Any potentials can be completed to a solution of the dual, which `proof` does. That claim rests on
+`pieces` with their `flow_bounds`, and on the layout of `commodities` in `tables`. `ascent` proves a
+quicker bound of its own. Elimination in `dual`, and the cases and enumerations of `branching`, must
+be right too. The rest only looks for good potentials, and can weaken a bound but not falsify it:
+`start` sets them, `steps` moves them by `step_sizes`, `lagrangian` averages, and `repair` mends.
 """

@@ -41,7 +41,8 @@ class Moats(NamedTuple):
 
 class Ascent:
     def __init__(self, core: Core, pieces: Pieces, price: float, clock: Clock) -> None:
-        """`price` is the multiplier μ of the quota: the link for what a coverage leaves out."""
+        """`price` is μ ≥ 0 for the quota's one piece. Each unit pays it, and μ U is given back."""
+        assert price >= 0
         pieces, sites = one_line_below(pieces), indices(core.demand > 0)
         arc, fixed, surplus = pieces.arc, pieces.fixed, pieces.rate - pieces.least_rate[pieces.arc]
         is_quota = np.isin(core.graph.link[arc], core.quota)
@@ -74,7 +75,7 @@ class Ascent:
 
     @property
     def reduced_costs(self) -> Floats:
-        """By arc: what a plan that uses it costs beyond the bound. Rent counts as nothing."""
+        """By arc: what a plan that uses it costs beyond the bound. 0 if it can be rented."""
         return np.where(np.isinf(self.model.rent), self.proof.slack, 0.0)
 
     def needless_arcs(self, cutoff: float, clock: Clock) -> Bools:
@@ -85,9 +86,10 @@ class Ascent:
 def trunk_moats(
     core: Core, pieces: Pieces, groups: Groups, clock: Clock
 ) -> list[tuple[Ints, Moats]]:
-    """A second ascent, on what a larger size adds and saves: its owners' places, and its moats.
+    """A second ascent, in which to buy an arc is to lay its second size in place of its first.
 
-    It proves nothing, but it starts the LP with the far-reaching prices that take longest to grow.
+    Returns the places of its commodities in `Groups`, and their moats. It proves nothing, but it
+    starts the LP with the far-reaching potentials that take longest to grow.
     """
     built = indices((pieces.fixed > 0) & (pieces.limit == 0))
     built = built[np.lexsort((pieces.fixed[built], pieces.arc[built]))]

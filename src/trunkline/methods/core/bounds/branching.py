@@ -18,9 +18,9 @@ from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 _STEPS = 60  # between two proofs of a case, which starts near its optimum
 _MOST_PROOFS = 12  # of one case before it is split
 _PROMISING = 0.15  # the share of a case's gap that steps must close to be given more
-_SITES_FIRST = 5.0  # how much more a site's draw on an allowance counts than an arc's cost
+_SITES_FIRST = 5.0  # how much more a site's use of the quota counts than an arc's cost
 _CASE_WORK = 1e5  # what Python adds to a proof, in table rows
-_CHOICES_FOR_A_CYCLE = 12  # arcs beyond one for each node: a cycle has one at each of its nodes
+_CHOICES_FOR_A_CYCLE = 12  # the nodes of a usual cycle of streets, each of which has a second arc
 _SAVED_BYTES = 400 << 20  # for iterates to start open cases from; the others start from the root's
 
 
@@ -44,7 +44,7 @@ class Branching:
 
     @property
     def bound(self) -> float:
-        """On the plans that cost no more than the latest cutoff."""
+        """As for `Dual`, only min(`bound`, the latest cutoff) holds for all plans."""
         return min(self._open[0].bound if self._open else np.inf, self._least_found)
 
     def advance(self, work: float, cutoff: float) -> list[CoreRouting]:
@@ -87,17 +87,18 @@ class Branching:
         return links if len(links) else None
 
     def _enumerate(self, reduced: Floats, proof: Proof, cutoff: float) -> tuple[bool, Ints]:
+        """Whether all the case's trees were tried, and if so its cheapest below `cutoff`."""
         core = self._dual.core
         choices = np.isfinite(reduced).sum() - len(np.unique(core.start[np.isfinite(reduced)]))
         if choices > _CHOICES_FOR_A_CYCLE * enumeration.MOST_CYCLES:
             return False, np.empty(0, np.int32)
-        retreats = enumeration.MOST_RETREATS // 4
+        retreats = enumeration.MOST_RETREATS // 4  # steps of backtracking
         self._dual.work += 20 * retreats
         sites = indices(core.demand > 0)
         return self._enumeration.run(sites, cutoff, reduced, cutoff - proof.bound, retreats)
 
     def _arc_to_split(self, reduced: Floats, within: Restriction, usage: Usage) -> int:
-        """One of a node with several, on which the LP spends much and is in doubt."""
+        """One of a node with several, on which the LP spends much and is in doubt. Any is true."""
         core, is_open = self._dual.core, np.isfinite(reduced)
         has_rival = np.bincount(core.start, is_open)[core.start] > 1
         undecided = is_open & (has_rival | ~within.forced[core.start])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints, Longs, indices
+from trunkline.base.arrays import NONE, Floats, Ints, Longs, distinct, indices
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.graph.heap import Heap, new_heap, pop, push
 from trunkline.base.graph.paths import Paths
@@ -106,10 +106,11 @@ class _Room(NamedTuple):
 
 
 def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, radius: float) -> Longs:
-    """Sorted keys `node * group count + group`. A site that no flow enters is in its group's alone.
+    """Sorted keys `node * group count + group`.
 
-    A region holds its members' regions, and a ball by this `length` of arcs. The ball
-    has `radius` sites for each of the group's, and reaches about to where they all meet in `tree`.
+    A region holds its members' regions, and a ball by this `length` of arcs. The ball has `radius`
+    sites for each of the group's, and reaches about to where they all meet in `tree`. An entry,
+    which is a site that no arc enters, lies only in the region of its smallest group.
     """
     count, graph, is_entry = len(groups.place), core.graph, core.is_entry
     home = np.where(is_entry[groups.sites], graph.head[tree.arc[groups.sites]], groups.sites)
@@ -135,12 +136,6 @@ def regions_of(core: Core, groups: Groups, tree: Paths, length: Floats, radius: 
         group = groups.place[group] // WIDTH
     regions.append(np.flatnonzero(~is_entry)[1:] * count + count - 1)
     return distinct(np.concatenate(regions))
-
-
-def distinct(keys: Longs) -> Longs:
-    """`np.unique`, which is several times slower."""
-    keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) > 0]
 
 
 @kernel

@@ -25,7 +25,7 @@ from trunkline.methods.core.bounds.tables import lay_out
 from trunkline.methods.rounds.timing import Timing
 from trunkline.routing.core.instance import Core
 
-# A region's radius is the number of sites that it holds for each site of its group.
+# A region's radius is no length: it is the number of sites that it holds for each of its group's.
 DENSE_SIZE = 48_000  # sites times links, up to which regions are everywhere from the start
 FIRST_RADIUS = 4.0  # enough for most of the bound
 _LARGE = 20_000  # links, beyond which half of that radius gains more in time than it loses
@@ -35,16 +35,15 @@ _MOST_CELLS = 40_000_000  # rows of all tables together: about 1.2 GiB
 _FIRST_STEPS, _MOST_STEPS = 50, 500  # in a round: soon a bound, then few proofs
 _PROOF_STEPS = 10  # a proof takes as long as so many steps, and so does a repair
 _PROGRESS = 0.05  # the share of the gap that a round must close, or it is slow
-_SMALL_LP = (
-    50_000  # rows in a step. Below, potentials settle with no repair, and branching is quick.
-)
+_SMALL_LP = 50_000  # rows in a step: with fewer, no repair is needed, and branching is quick
 _REPAIR_GAIN = 0.005  # the share of the gap that a repair must close, or it is the last
 
 
 class Dual:
     """`bound` holds for the plans `within`. All others cost more than a cutoff that it was given.
 
-    A cutoff is the cost up to which a plan would be an improvement.
+    A cutoff is the cost up to which a plan would be an improvement, and must never rise. So the
+    bound on all plans is min(`bound`, cutoff), which the caller must take.
     """
 
     def __init__(
@@ -102,9 +101,8 @@ class Dual:
         # Branching on a large LP is slow, so steps stay worthwhile down to a tenth of the gain.
         enough = _PROGRESS * gap * min(1.0, max(0.1, _SMALL_LP / size))
         self._slow_rounds = self._slow_rounds + 1 if abs(gain) <= enough else 0
-        if self._slow_rounds >= (
-            2 if 2 * self._steps < _MOST_STEPS else 1
-        ):  # short ones prove less
+        patience = 2 if 2 * self._steps < _MOST_STEPS else 1  # a short round may be slow by chance
+        if self._slow_rounds >= patience:
             self._needs_tables = self._can_widen and bound - self._at_last_tables > enough
             self.stalled = not self._needs_tables
 
@@ -119,11 +117,8 @@ class Dual:
         is_last = steps_clock.expired
         with self._timing.proving():
             proof = lagrangian.proof(within)
-            if (
-                self._repairs
-                and lagrangian.size > _SMALL_LP
-                and not (self.stalled or clock.expired)
-            ):
+            is_large = lagrangian.size > _SMALL_LP
+            if self._repairs and is_large and not (self.stalled or clock.expired):
                 plain, proof = proof, lagrangian.repaired_proof(within, clock)
                 self._repairs = proof.bound - plain.bound > _REPAIR_GAIN * (cutoff - plain.bound)
                 proof, steps = max(plain, proof, key=attrgetter("bound")), steps + _PROOF_STEPS

@@ -192,7 +192,7 @@ class Lagrangian:
         return Usage(np.minimum(share, 1.0), flow.astype(np.float64) * self.demand_unit)
 
     def quota_price(self) -> float:
-        """The multiplier μ of the link for what a coverage leaves out."""
+        """The multiplier μ of the quota."""
         return float(self.flows.piece[self.is_quota, MU].sum()) * self.rate_unit
 
 

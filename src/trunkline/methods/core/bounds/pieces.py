@@ -11,7 +11,6 @@ import numpy as np
 
 from trunkline.base.arrays import Floats, Ints, indices
 from trunkline.methods.core.presolve.flow_bounds import flow_bounds
-from trunkline.methods.rounds.incumbent import granularity
 from trunkline.model.catalogue import FITS
 from trunkline.routing.core.evaluate import paths_to_root
 from trunkline.routing.core.instance import Core
@@ -27,8 +26,9 @@ from trunkline.routing.core.tariffs import (
     SETUP,
     SIZE,
 )
+from trunkline.routing.granularity import granularity
 
-_FEWEST, _USUAL = 6, 24  # pieces of an arc: beyond, a step is small beside the cost
+_FEWEST, _USUAL = 6, 24  # pieces of an arc: with so many cables, one more changes its cost little
 _MOST_IN_ALL = 1_000_000  # pieces: keeps the tables of a large network within about 1 GiB
 _CHEAP_IN_ALL = 100_000  # pieces without a capacity, of which a small network may have them all
 _PAST = 1 + 1e-12  # times a flow: just beyond it, whatever the rounding
@@ -86,7 +86,9 @@ def lines_below(table: Floats, least: float, most: float, exact: int, chords: in
     lines = [table[is_exact][:, (LEAST, MOST, FIXED, RATE, CAPACITY)]]
     lines.append(_chords(table[~is_capped], least, most, chords))
     if len(later := table[is_capped & ~is_exact]) > 0:
-        # No unit costs less than in a full cable. For small flows that is weak, so they are barred.
+        # A row's `FIXED` holds at most its `CAPACITY`, so a flow x pays x FIXED / CAPACITY or more.
+        # With a `COUNT` of 0 it is paid ceil(x / CAPACITY - FITS) times, and x ≥ begin. Such a
+        # line is far too cheap for small flows, so it gets the least flow L = begin.
         begin = later[:, LEAST].min()
         paid = later[:, FIXED] * (1 / later[:, CAPACITY] - FITS / begin * (later[:, COUNT] == 0))
         rate = (later[:, RATE] + np.maximum(paid, 0.0)).min()
@@ -98,6 +100,7 @@ def lines_below(table: Floats, least: float, most: float, exact: int, chords: in
 def _chords(table: Floats, least: float, most: float, count: int) -> Floats:
     """The least of some lines is concave, so a chord lies below it between the chord's ends."""
     # A size that comes back after another is still one line, from its first row to its last.
+    # `intersect1d` gives first occurrences, so `last` counts rows from the table's end.
     _, first, last = np.intersect1d(table[:, SIZE], table[::-1, SIZE], return_indices=True)
     first, last = np.sort(first), last[np.argsort(first)]
     (begin, fixed, rate), end = table[first][:, (LEAST, FIXED, RATE)].T, table[::-1][last, MOST]
@@ -120,7 +123,10 @@ def _chords(table: Floats, least: float, most: float, count: int) -> Floats:
 def _scaled(
     lines: Floats, tariffs: Floats, least: Floats, most: Floats
 ) -> tuple[Ints, Floats, Floats, Floats]:
-    """Each piece's row in `tariffs`, `fixed`, `rate` and `limit`. A lease is one more piece."""
+    """Each piece's row in `tariffs`, `fixed`, `rate` and `limit`. A lease is one more piece.
+
+    `flow_bounds` keeps `least` above 0, so an infinite rent saves `inf`, and never `inf * 0`.
+    """
     rent, setup, unit, length = tariffs[:, :FIRST].T[:, :, None]
     begin, end, fixed, rate, limit = lines.T
     fixed, rate = setup + length * fixed, unit + length * rate
@@ -143,7 +149,8 @@ def _scaled(
 
 def _with_distances(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) -> Pieces:
     least = np.full(len(core.open), np.inf)
-    material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)  # no digging
+    # Any rate would be true. Spreading the cable's price, but not `SETUP`, gives the best start.
+    material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)
     np.minimum.at(least, arc, rate + material / np.where(limit > 0, limit, np.inf))
     distance = paths_to_root(core, least).distance
     distance[np.isinf(distance)] = 0.0
@@ -152,7 +159,7 @@ def _with_distances(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: F
 
 
 def one_line_below(pieces: Pieces) -> Pieces:
-    """Leases stay. An arc's other pieces become one at its least rate, which has no limit."""
+    """Pieces with f = 0 stay, less any L. An arc's others become one at its least rate."""
     arc, is_lease = pieces.arc, pieces.fixed == 0
     rate = np.where(is_lease, pieces.rate, pieces.least_rate[arc])
     # A piece with a lower rate has a capacity. The line must stay below it when it is full.

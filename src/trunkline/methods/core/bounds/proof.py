@@ -12,6 +12,9 @@ Adding that, and letting S_p be whichever sites gain most, puts each bracket at 
 
 A plan leaves a node by one piece at most. So it pays there at least the least remainder, or 0 if
 it need not pass the node. That value is the dual's -λ_v.
+
+The code counts each π_kv from the node's `distance`: it takes `reduced_rate` for r, and adds the
+sites' distances to the sum. See `Pieces`.
 """
 
 from typing import NamedTuple
@@ -28,7 +31,9 @@ from trunkline.methods.core.bounds.tables import Layout
 from trunkline.routing.core.evaluate import paths_from_sites, paths_to_root
 from trunkline.routing.core.instance import Core
 
-ROUNDING = 1e-12  # of the size of a sum's terms: more than double precision loses in it
+# Of the size of a sum's terms: thousands of roundings. What cancels in t - r is no more than a
+# plan pays at that rate, and `Incumbent` takes a larger share than this off every bound.
+ROUNDING = 1e-12
 
 
 class Proof(NamedTuple):
@@ -55,7 +60,7 @@ class _Tensions(NamedTuple):
 def certify(
     core: Core, pieces: Pieces, groups: Groups, layout: Layout, values: Floats, within: Restriction
 ) -> Proof:
-    """`values` are potentials for the layout's node rows. Root and copies are set right first."""
+    """`values` are potentials for the layout's node rows. Root and copies are mended in place."""
     copies, flat = layout.original != NONE, values.reshape(-1)
     values[: layout.node_first[2]] = 0.0
     if not np.isfinite(flat.sum()):  # steps that diverged prove nothing false
@@ -66,19 +71,19 @@ def certify(
     size = WIDTH * int(np.diff(layout.link_first).max())
     room = _Tensions(np.empty(size), np.empty(size), np.empty(size, np.int32), new_heap(size))
     remainder, forward = np.where(within.allowed, pieces.fixed, np.inf), start == core.tail[link]
-    _lower(remainder, layout, values, first, forward, pieces.reduced_rate, pieces.limit, room)
-    least = np.where(within.forced, np.inf, 0.0)
-    np.minimum.at(least, start, remainder)
-    if (least == np.inf).any():  # flow must pass a node that it cannot leave
+    _subtract(remainder, layout, values, first, forward, pieces.reduced_rate, pieces.limit, room)
+    paid = np.where(within.forced, np.inf, 0.0)  # -λ
+    np.minimum.at(paid, start, remainder)
+    if (paid == np.inf).any():  # flow must pass a node that it cannot leave
         return Proof(np.inf, remainder)
     own, distance = flat[layout.supply], pieces.distance[groups.sites]
     demand = core.demand[groups.sites]
-    error = ROUNDING * (demand @ (abs(own) + distance) + abs(least).sum())
-    return Proof(float(demand @ (own + distance) + least.sum() - error), remainder - least[start])
+    error = ROUNDING * (demand @ (abs(own) + distance) + abs(paid).sum())
+    return Proof(float(demand @ (own + distance) + paid.sum() - error), remainder - paid[start])
 
 
 @kernel
-def _lower(
+def _subtract(
     remainder: Floats,
     layout: Layout,
     values: Floats,
@@ -88,21 +93,21 @@ def _lower(
     limits: Floats,
     room: _Tensions,
 ) -> None:
-    """Each piece's `remainder` begins as its fixed price. `first` has each link's first piece."""
+    """Turn each piece's f into its `remainder`. `first` has each link's first piece."""
     for link in range(len(first) - 1):
-        count, is_sorted = 0, False
+        count, whole, is_sorted = 0, 0.0, False
         for row in range(layout.link_first[link], layout.link_first[link + 1]):
+            tail, head = layout.tail[row], layout.head[row]
             for lane in range(WIDTH):
-                room.tension[count] = (
-                    values[layout.tail[row], lane] - values[layout.head[row], lane]
-                )
+                room.tension[count] = values[tail, lane] - values[head, lane]
                 room.demand[count] = layout.demand[layout.kind[row], lane]
-                count += room.demand[count] > 0
+                count, whole = count + (room.demand[count] > 0), whole + room.demand[count]
         for piece in range(first[link], first[link + 1]):
             if remainder[piece] == np.inf:
                 continue
             sign, rate, limit, mu = 1 if forward[piece] else -1, rates[piece], limits[piece], 0.0
-            if limit != 0:  # any μ of the right sign is true, and this one is the best
+            # Any μ of the right sign is true. The best is 0 for a capacity that holds all.
+            if limit < 0 < count or 0 < limit < whole:
                 is_sorted = is_sorted or _sort(room, count)
                 mu = _marginal_tension(room, count, sign, abs(limit)) - rate
                 mu = max(mu, 0.0) if limit > 0 else min(mu, 0.0)

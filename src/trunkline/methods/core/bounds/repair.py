@@ -1,6 +1,6 @@
 """Mends potentials that break the dual's rows, which a proof would charge for on every arc.
 
-Scale each piece's tensions down until its row holds, and take them as arc lengths. The shortest
+Scale each piece's tensions until its row just holds, and take them as arc lengths. The shortest
 ways to the root are the new potentials. Like any others, they prove nothing until certified.
 """
 

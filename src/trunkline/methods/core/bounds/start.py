@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints, Longs, indices
+from trunkline.base.arrays import NONE, Floats, Ints, Longs, indices, position
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.jit import inlined, kernel
 from trunkline.base.kernels.lanes import WIDTH, Table
@@ -17,12 +17,12 @@ from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.methods.core.bounds.lagrangian import Lagrangian
 from trunkline.methods.core.bounds.pieces import one_line_below
 from trunkline.methods.core.bounds.steps import LAMBDA_STEP, MU, SIGN, TOP, Flows
-from trunkline.methods.core.bounds.tables import Layout, position, standing_for
+from trunkline.methods.core.bounds.tables import Layout, standing_for
 
 _MANY_LIMITS = 10_000  # pieces with one, from which first steps without them repay
 _PLAIN_STEPS = (50, 50, 100, 100, 150, 200)  # in those rounds: until far-reaching potentials stand
 # Factors on the primal weights, and on the ascents' potentials, where those have far to go.
-_FAR_WEIGHT, _FAR_START = 9.0, 1.25  # as larger sizes lift them
+_FAR_WEIGHT, _FAR_START = 9.0, 1.25  # since a trunk of a larger size raises potentials far from it
 _QUOTA_WEIGHT = 3.0  # as the multiplier of a coverage, which starts as a guess, moves them all
 
 
@@ -78,11 +78,9 @@ def start_potentials(
         place = groups.place[group[rows]]
         above = position(keys, index[rows] * count + place // WIDTH)
         potential[rows] += np.where(above == NONE, 0, potential[above, place % WIDTH])[:, None]
-    lp.flows.piece[lp.is_quota, MU] = single(price / lp.rate_unit)
+    lp.flows.piece[lp.is_quota, MU] = mu = single(price / lp.rate_unit)
     for node in lp.flows.start[lp.is_quota]:
-        potential[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = single(
-            price / lp.rate_unit
-        )
+        potential[slice(*lp.layout.node_first[[2 * node, 2 * node + 2]])] = mu
     _look_ahead(lp)
     lp.step_sizes.mark()
 

@@ -10,7 +10,8 @@ rows. The rows of a single piece stay as constraints. A step is two passes:
        Σ_k w_k max(z_k - y', 0) = τ (f + λ - μ B) + w (y' - y)    for the new share y' ≥ 0
        x_k' = min(max(z_k, 0), y')
 
-   with μ such that Σ_k d_k x_k' keeps the limit B y'. The right side's first term is the `budget`.
+   with μ such that Σ_k d_k x_k' keeps the limit B y'. The `budget` is τ (f + λ). A trial
+   also gets the last step's `overshoot`, less what the link's earlier pieces have just taken.
 2. `move_potentials` raises π_kv by its step times the flow of k that enters v and does not leave,
    and λ_v by its step times (the shares that leave v) - 1.
 
@@ -44,7 +45,7 @@ from trunkline.methods.ascent.primal_dual_steps import FLOOR, OVER_RELAXATION, o
 # w, y and μ; and its largest x_k and Σ d_k x_k.
 SIGN, FIXED, RATE, LIMIT, WEIGHT, SHARE, MU, TOP, LOAD = range(9)
 LAMBDA, LAMBDA_AHEAD, LAMBDA_STEP, LEAST_LAMBDA = range(4)  # of a node; ahead is extrapolated
-_IDLE_TURNS = 4  # steps between two looks at a piece that carries nothing: most never will
+_IDLE_TURNS = 4  # steps between looks at an idle piece with a limit; half as many without one
 _SETTLED = np.float32(1e-3)  # the error, as a share of a budget or a limit, that a step may leave
 _MOST_TRIALS = 12  # of Newton's method, which mostly needs one or two
 _ZERO = np.float32(0)  # a plain 0.0 would widen a sum to double precision

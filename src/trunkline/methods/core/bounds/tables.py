@@ -5,7 +5,7 @@ its sites have the potential of its lane in the next larger group. So every site
 potential at each node, which is all that the proof needs.
 
 Say that rows had two lanes, groups A = (a, b) and B = (c, d) form C = (A, B), and a link leads from
-u to v. A's region holds u but not v, B's holds neither, and C's, as the last, holds all nodes.
+u to v. A's region holds u but not v, B's holds neither, and C's, like any last one, holds both.
 
     node row  node  group  lanes       original        link row  group  tail  head  demand
        0       u      A    π_a  π_b      NONE             0        A      0     3   d_a  d_b
@@ -15,16 +15,17 @@ u to v. A's region holds u but not v, B's holds neither, and C's, as the last, h
 
 Row 3 is a copy. It lets a and b cross the link in their own lanes, so A's lane in C carries 0.
 
-Rows are found by sorted keys, `item * group count + group`. A place is `WIDTH * row + lane`.
+Rows are found by sorted keys, `item * group count + group`. Regions are nested, so each key that is
+looked up here exists. A place in a table is `WIDTH * row + lane`; in `Groups`, the row is a group.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints, Longs
+from trunkline.base.arrays import NONE, Floats, Ints, Longs, distinct, position
 from trunkline.base.kernels.lanes import WIDTH
-from trunkline.methods.core.bounds.commodities import Groups, distinct
+from trunkline.methods.core.bounds.commodities import Groups
 from trunkline.routing.core.instance import Core
 
 _ALL_LANES = (1 << WIDTH) - 1
@@ -89,7 +90,7 @@ def lay_out(core: Core, groups: Groups, regions: Longs) -> Layout:
 def _link_rows(core: Core, groups: Groups, regions: Longs) -> tuple[Longs, Longs]:
     """The keys of the groups with an end of a link in their region, and the lanes that count.
 
-    Lanes are the bits of a mask. A link at a site that no flow enters carries that site alone.
+    Lanes are the bits of a mask. A link at an entry, a site that no arc enters, carries only that.
     """
     count, is_entry = len(groups.place), core.is_entry
     first = np.searchsorted(regions // count, np.arange(len(is_entry) + 1))
@@ -121,9 +122,3 @@ def standing_for(groups: Groups, keys: Longs, item: Longs, group: Longs) -> Ints
         absent = position(keys, item * count + place // WIDTH) == NONE
         place = np.where(absent, groups.place[place // WIDTH], place)
     return place
-
-
-def position(keys: Longs, wanted: Longs) -> Ints:
-    """In sorted `keys`, or `NONE`."""
-    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    return np.where(keys[found] == wanted, found, NONE).astype(np.int32)

@@ -8,7 +8,8 @@ from trunkline.base.arrays import NONE, Bools, Ints
 from trunkline.base.clock import SLICE, Clock
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import inlined, kernel
-from trunkline.methods.local_search.moves import WORK, Workspace, new_space, reattach, uniform
+from trunkline.base.kernels.random import uniform
+from trunkline.methods.local_search.moves import WORK, Workspace, new_space, reattach
 from trunkline.methods.local_search.tree import Tree, arc_cost, cut, join, settle
 from trunkline.routing.core.instance import Core
 
@@ -43,15 +44,15 @@ def _exchange(
     space: Workspace,
 ) -> None:
     while space.counter[WORK] < until:
-        node = facilities[int(uniform(space) * len(facilities)) % len(facilities)]
+        node = facilities[int(uniform(space.random) * len(facilities)) % len(facilities)]
         space.counter[WORK] += 1 + (graph.first[node + 1] - graph.first[node]) // 4
         if tree.load[node] > 0:
             change = _close(graph, is_entry, tree, node, space)
         else:
             change, rival = _open(graph, is_entry, tree, node, space)
-            if rival > 0 and change < np.inf and uniform(space) < 0.7:
+            if rival > 0 and change < np.inf and uniform(space.random) < 0.7:
                 change += _close(graph, is_entry, tree, rival, space)
-        settle(tree, change <= -heat * math.log(uniform(space)))
+        settle(tree, change <= -heat * math.log(uniform(space.random)))
 
 
 @inlined
@@ -65,7 +66,7 @@ def _open(
         flow = tree.load[site]
         if is_entry[site] and arc_cost(tree, way, flow) < arc_cost(tree, tree.arc[site], flow):
             taken += 1
-            if uniform(space) * taken <= 1:
+            if uniform(space.random) * taken <= 1:
                 rival = graph.head[tree.arc[site]]
             change += cut(tree, site) + join(tree, site, way)
     space.counter[WORK] += taken

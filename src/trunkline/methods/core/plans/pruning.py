@@ -70,11 +70,8 @@ def _branches(core: Core, whole: CoreRouting) -> _Branches:
     order, count = whole.paths.order[1:], len(core.demand)
     arcs = whole.paths.arc[order]
     links, parent = core.graph.link[arcs], np.zeros(count, np.int32)
-    flow, (fixed, rate) = (
-        np.where(np.isin(links, core.quota), 0, whole.flow[links]),
-        np.zeros((2, count)),
-    )
-    cost = core.costs(links, flow)
+    flow = np.where(np.isin(links, core.quota), 0, whole.flow[links])
+    cost, (fixed, rate) = core.costs(links, flow), np.zeros((2, count))
     fixed[order] = np.maximum(2 * core.costs(links, flow / 2) - cost, 0.0)
     rate[order] = (cost - fixed[order]) / np.where(flow > 0, flow, 1.0)
     parent[order] = core.graph.head[arcs]

@@ -97,7 +97,7 @@ def _search(
             continue
         budget, work = budget - 1, work + degree
         for arc in range(graph.first[node], open_end[node]):
-            other, further = graph.head[arc], distance + length[arc]
+            other, link, further = graph.head[arc], graph.link[arc], distance + length[arc]
             if not kept[arc] or further > farthest:
                 continue
             is_new = ways.seen_from[other] != start or further < ways.distance[other]
@@ -106,9 +106,7 @@ def _search(
             if is_new or is_tie:
                 ways.distance[other], ways.arc[other], ways.seen_from[other] = further, arc, start
                 for term in range(_TERMS):
-                    ways.terms[other, term] = (
-                        ways.terms[node, term] + tariffs[graph.link[arc], term]
-                    )
+                    ways.terms[other, term] = ways.terms[node, term] + tariffs[link, term]
             if is_new:
                 queued = push(ways.heap, queued, further, other)
     return work

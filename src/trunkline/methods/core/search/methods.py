@@ -8,11 +8,11 @@ from trunkline.methods.core.plans.pruning import private_arcs
 from trunkline.methods.core.search.one_source import OneSource
 from trunkline.methods.core.search.rounds import Search
 from trunkline.methods.presolve.reduction import Reduction
-from trunkline.methods.rounds.incumbent import Incumbent, common_granularity
+from trunkline.methods.rounds.incumbent import Incumbent
 from trunkline.methods.rounds.settings import Settings, means_of
 from trunkline.routing.core.evaluate import evaluate_core
 from trunkline.routing.core.instance import Core, Posed
-from trunkline.routing.core.tariffs import FIXED, LENGTH, RATE, RENT, SETUP, UNIT
+from trunkline.routing.granularity import core_granularity
 
 _CLOSING_SECONDS = 2e-6  # for each link: what it takes to stop the search and price its plan
 
@@ -40,18 +40,3 @@ def search(
     if len(private := core.graph.link[private_arcs(core)]) > 0 and not incumbent.optimal:
         offer(np.isin(np.arange(links), private))  # no plan may do worse than serving nobody
     return incumbent.tree, incumbent.bound
-
-
-def core_granularity(core: Core) -> float:
-    """The largest decimal that divides the cost of every plan, or 0 where none is evident."""
-    own = core.open & core.is_entry[core.start]
-    shared = np.ones(len(core.tail), np.bool_)
-    shared[core.graph.link[own]] = False
-    tariffs, pieces, demand = core.tariffs[shared], core.prices.pieces, core.demand
-    return common_granularity(
-        (core.costs(core.graph.link[own], demand[core.start[own]]),),
-        (tariffs[:, SETUP],),
-        (tariffs[:, (RENT, UNIT)], demand),
-        (tariffs[:, LENGTH], pieces[:, FIXED]),
-        (tariffs[:, LENGTH], pieces[:, RATE], demand),
-    )

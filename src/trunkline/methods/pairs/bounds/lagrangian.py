@@ -9,17 +9,13 @@ from trunkline.base.kernels.lanes import WIDTH, Table, new_table
 from trunkline.methods.ascent.primal_dual_steps import AVERAGE_EVERY, single
 from trunkline.methods.pairs.bounds.proof import Proof, certify, link_loads
 from trunkline.methods.pairs.bounds.steps import Model, Point, Scratch, Steps, add_load, iterate
-from trunkline.methods.pairs.bounds.units import units_of
+from trunkline.methods.pairs.bounds.units import SLICE, TOLL_SIZE, Paced, units_of
 from trunkline.routing.pairs.instance import PairInstance
 
 MOST_FLOWS = 6_000_000  # pairs times links; this keeps the tables within 1 GiB
-_PROOF_STEPS = 30  # proofs take about as long as so many steps
-_PROOF_SECONDS = 1.2e-6  # for each row: a generous guess
-_TOLL_SIZE = 0.3  # relative to the prices that it answers
-_SLICE = 500_000  # rows visited between looks at the clock: about 10 ms
 
 
-class Lagrangian:
+class Lagrangian(Paced):
     """`state` holds the whole iterate, and may be saved and put back between calls."""
 
     def __init__(self, instance: PairInstance) -> None:
@@ -48,19 +44,7 @@ class Lagrangian:
             new_table(turns), new_table(turns), by_link, by_link.ravel(), surplus
         )
         self._steps = self._new_steps(ratio)
-
-    @property
-    def size(self) -> int:
-        """The rows that one step visits."""
-        return len(self._point.flow) + len(self._point.toll)
-
-    def work_of(self, steps: int) -> int:
-        """The work of so many steps and the proofs after them."""
-        return (steps + _PROOF_STEPS) * self.size + 5_000
-
-    def stepping_clock(self, clock: Clock) -> Clock:
-        """A clock for steps, which leaves time to prove what they reach."""
-        return clock.leaving(min(_PROOF_SECONDS * self.size, clock.remaining / 3))
+        self.size = len(self._point.flow) + len(self._point.toll)
 
     def _table(self, by_link: ArrayLike) -> Table:
         table = new_table(self._rows)
@@ -92,9 +76,9 @@ class Lagrangian:
         node = np.add.reduceat(link[graph.link], graph.first[:-1]) / degree
         node *= max(2.0, np.sqrt(len(degree)) / 3)  # levels add up along a route
         return Steps(
-            share=self._table(1 / (link * (2 * end[0] + _TOLL_SIZE * end[1:].sum()))),
-            turn=self._table(1 / (link * (1 + _TOLL_SIZE))),
-            toll=self._table(link * _TOLL_SIZE / 3),
+            share=self._table(1 / (link * (2 * end[0] + TOLL_SIZE * end[1:].sum()))),
+            turn=self._table(1 / (link * (1 + TOLL_SIZE))),
+            toll=self._table(link * TOLL_SIZE / 3),
             flow=self._table(1 / (4 * link + node[tail] + node[head])),
             price=self._table(link / 2),
             level=single(node / degree),
@@ -108,7 +92,7 @@ class Lagrangian:
         model.least.ravel()[:links], model.most.ravel()[:links] = bought, allowed
         self._scratch.load[:] = self._mean_state[:] = 0
         add_load(model, self._point, self._scratch.load)
-        samples, stride = 0, AVERAGE_EVERY if AVERAGE_EVERY * self.size <= _SLICE else 1
+        samples, stride = 0, AVERAGE_EVERY if AVERAGE_EVERY * self.size <= SLICE else 1
         for left in range((steps - 1) // stride * stride, -1, -stride):
             iterate(model, self._steps, self._point, self._scratch, stride)
             late = clock.expired

@@ -105,10 +105,8 @@ def _measure(
                 length = instance.weight[pair] * instance.rent[link]
                 if allowed[link]:
                     kind = 2 * (other == instance.tail[link])
-                    paid = paid_price(price[pair, kind, link]) + paid_price(
-                        price[pair, kind + 1, link]
-                    )
-                    length = min(length, scale[link] * paid)
+                    out, back = price[pair, kind, link], price[pair, kind + 1, link]
+                    length = min(length, scale[link] * (paid_price(out) + paid_price(back)))
                 if distance + length < by_node[other]:
                     by_node[other] = distance + length
                     size = push(heap, size, distance + length, other)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, Ints
+from trunkline.base.arrays import Bools, Floats, Ints, Longs
 from trunkline.base.clock import SLICE, Clock
 from trunkline.base.kernels.jit import kernel, subkernel
-from trunkline.methods.pairs.plans.moves import LOOSE_ENDS, RandomState, change, uniform
+from trunkline.base.kernels.random import uniform
+from trunkline.methods.pairs.plans.moves import LOOSE_ENDS, change
 from trunkline.methods.pairs.plans.pricing import Workspace, new_space, reprice
 from trunkline.routing.pairs.instance import PairInstance
 
@@ -23,7 +24,7 @@ class _Walk(NamedTuple):
     trial: Bools
     flow: Floats
     loose: Ints
-    random: RandomState
+    random: Longs
 
 
 class Annealed(NamedTuple):
@@ -36,7 +37,7 @@ def anneal(
     instance: PairInstance, start: Bools, moves: int, heat: float, seed: int, clock: Clock
 ) -> Annealed:
     """The best plan seen. `heat` is the first temperature, in units of a typical link's cost."""
-    loose, random = np.zeros(LOOSE_ENDS, np.int32), np.array([seed], np.uint64)
+    loose, random = np.zeros(LOOSE_ENDS, np.int32), np.array([seed])
     costs, flow, space = np.full(2, np.inf), np.zeros(len(start)), new_space(instance)
     walk = _Walk(start.copy(), start.copy(), costs, start.copy(), flow, loose, random)
     _walk(instance, walk, space, 1, 0.0, 0.0)
@@ -67,7 +68,7 @@ def _walk(
             if _same(walk.trial, walk.present):
                 space.work[0] += len(walk.trial) >> 2
                 continue
-        limit, cost = walk.cost[0] - temperature * math.log(1 - uniform(walk.random)), np.inf
+        limit, cost = walk.cost[0] - temperature * math.log(uniform(walk.random)), np.inf
         for _ in range(4):  # new purchases draw new routes, which is worth following if it is close
             cost, changed = reprice(instance, walk.trial, walk.flow, space)
             space.work[0] += len(walk.trial)

@@ -1,48 +1,34 @@
 """One random change to the bought links: add, drop or swap a path, or rebuild a junction."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trunkline.base.arrays import NONE, Bools, Ints
-from trunkline.base.kernels.jit import inlined, subkernel
+from trunkline.base.arrays import NONE, Bools, Ints, Longs
+from trunkline.base.kernels.jit import subkernel
+from trunkline.base.kernels.random import below, uniform
 from trunkline.base.kernels.walks import one_less
 from trunkline.methods.pairs.plans.pricing import Workspace, forget, search
 from trunkline.routing.pairs.instance import PairInstance
 
-RandomState = NDArray[np.uint64]  # the one word of a linear congruential generator
-
 LOOSE_ENDS = 12  # room for the nodes that one move joins up
-
-
-@inlined
-def uniform(random: RandomState) -> float:
-    """Uniform in [0, 1)."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(random[0] >> np.uint64(11))) * 2.0**-53
-
-
-@inlined
-def _below(random: RandomState, count: int) -> int:
-    return int(uniform(random) * count)
 
 
 @subkernel
 def change(
-    instance: PairInstance, bought: Bools, loose: Ints, space: Workspace, random: RandomState
+    instance: PairInstance, bought: Bools, loose: Ints, space: Workspace, random: Longs
 ) -> None:
     """Take some links away, and join the nodes that this leaves loose under noisy prices."""
-    kind, link, barred = uniform(random), _below(random, len(bought)), NONE
+    kind, link, barred = uniform(random), below(random, len(bought)), NONE
     for _ in range(20 if kind < 0.75 else 0):
-        link = link if bought[link] else _below(random, len(bought))
+        link = link if bought[link] else below(random, len(bought))
     loose[0], loose[1], count = instance.tail[link], instance.head[link], 2
     if bought[link] and kind < 0.75:
         bought[link], barred = False, link if uniform(random) < 0.8 else NONE
         count = _widen_gap(instance, bought, loose, random)
     elif kind > 0.9:
-        pair = _below(random, len(instance.weight))
+        pair = below(random, len(instance.weight))
         loose[0], loose[1] = instance.origin[pair], instance.destination[pair]
     if uniform(random) < 0.4:
-        loose[count] = _wander(instance, loose[_below(random, count)], random)
+        loose[count] = _wander(instance, loose[below(random, count)], random)
         count += 1
 
     noise = 1.5 * uniform(random) ** 2
@@ -53,14 +39,14 @@ def change(
     if barred != NONE:
         space.length[barred] = np.inf
     for position in range(count):
-        other = position + _below(random, count - position)
+        other = position + below(random, count - position)
         loose[position], loose[other] = loose[other], loose[position]
         if position > 0 and uniform(random) < 0.85:
             _join(instance, bought, space, loose[position], loose[0])
 
 
 @subkernel
-def _widen_gap(instance: PairInstance, bought: Bools, loose: Ints, random: RandomState) -> int:
+def _widen_gap(instance: PairInstance, bought: Bools, loose: Ints, random: Longs) -> int:
     """Give up more links at the two `loose` nodes, and return how many nodes are then loose."""
     graph, count, position = instance.graph, 2, 0
     along, across = min(1.0, 0.4 + uniform(random)), 0.6 * uniform(random) ** 2
@@ -82,10 +68,10 @@ def _widen_gap(instance: PairInstance, bought: Bools, loose: Ints, random: Rando
 
 
 @subkernel
-def _wander(instance: PairInstance, node: int, random: RandomState) -> int:
+def _wander(instance: PairInstance, node: int, random: Longs) -> int:
     first = instance.graph.first
-    for _ in range(1 + _below(random, 12)):
-        node = instance.graph.head[first[node] + _below(random, first[node + 1] - first[node])]
+    for _ in range(1 + below(random, 12)):
+        node = instance.graph.head[first[node] + below(random, first[node + 1] - first[node])]
     return node
 
 

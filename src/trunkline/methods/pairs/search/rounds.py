@@ -8,9 +8,10 @@ from trunkline.methods.pairs.bounds.schedule import Bounds
 from trunkline.methods.pairs.plans.primal import Primal
 from trunkline.methods.pairs.presolve.reduction import Reduction, presolve
 from trunkline.methods.paper.boosted import boosted
-from trunkline.methods.rounds.incumbent import Incumbent, cost_granularity
+from trunkline.methods.rounds.incumbent import Incumbent
 from trunkline.methods.rounds.scheduler import Rounds
 from trunkline.methods.rounds.settings import Means, Settings, SiteSolver, means_of
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.outcome import Outcome, bound_at
 from trunkline.routing.pairs.evaluate import PairRouting, evaluate_pairs
 from trunkline.routing.pairs.instance import PairInstance, links_of

@@ -125,11 +125,8 @@ class Dual:
         assert lagrangian is not None
         lagrangian.set_model(model)
         clock = self._timing.for_steps(seconds_beside)
-        if self._steering.restarts:
-            taken = lagrangian.advance_and_restart(steps, weight, clock)
-        else:
-            is_far = self._is_large and self.shares is None
-            taken = lagrangian.advance(steps, weight, clock, FROM_AFAR if is_far else STEADY)
+        is_far = self._is_large and self.shares is None
+        taken = lagrangian.advance(steps, weight, clock, FROM_AFAR if is_far else STEADY)
         self.work += taken * lagrangian.size
         return taken
 

@@ -14,7 +14,6 @@ _FIRST_STEPS, _MOST_STEPS = 150, 1000  # in a round: soon a bound, then few proo
 _FACTOR = 1.4  # on steps and primal weight in a round: gentle, so that neither overshoots
 _PROGRESS = 0.05  # the share of the gap that a round must close, or it is idle
 _PATIENCE = 3  # idle rounds, after which levels that still overshoot are no excuse
-_NEAR = 1e-3  # a relative gap in which the iterates swing more than they travel
 
 # A region's rim, as a share of its moats' nodes.
 _FIRST_MARGIN = 0.4  # the ascent's moats are far from the LP's
@@ -29,7 +28,7 @@ class Steering:
         self._weight_by_gap, self._rise = _WEIGHT_BY_GAP[has_own_prices], _RISE[has_own_prices]
         self.steps, self.primal_weight = _FIRST_STEPS, _MOVING_WEIGHT
         self.margin: float | None = _FIRST_MARGIN
-        self.restarts = self.stalled = False
+        self.stalled = False
         self._idle_rounds, self._gain_since_widening = 0, math.inf
 
     def begin(self, gap: float) -> None:
@@ -49,7 +48,7 @@ class Steering:
         self.stalled = is_spent and self._gain_since_widening < _PROGRESS * gap
         self.margin = None
         if self.stalled:
-            self.primal_weight, self.restarts = min(self.primal_weight, _MOVING_WEIGHT), False
+            self.primal_weight = min(self.primal_weight, _MOVING_WEIGHT)
         elif is_spent:
             self.margin, self._idle_rounds, self._gain_since_widening = _WIDE_MARGIN, 0, 0.0
         elif overshoot < -_PROGRESS * gap and self._gain_since_widening > _PROGRESS * gap:
@@ -63,7 +62,6 @@ class Steering:
         elif overshoot < min(gain, gap / 3):
             weight /= _FACTOR
         self.primal_weight = min(max(weight, self._weight_at(_LATER * gap)), _MOST_WEIGHT)
-        self.restarts = gap < _NEAR and abs(overshoot) > max(gain, gap / 3)
 
     def _weight_at(self, gap: float) -> float:
         return min(max(self._weight_by_gap / max(gap, 1e-9), _LEAST_WEIGHT), _MOVING_WEIGHT)

@@ -7,8 +7,9 @@ import numpy as np
 from trunkline.base.arrays import Bools
 from trunkline.base.clock import Clock
 from trunkline.methods.rent_or_buy.bounds.any_source import HubBounds
-from trunkline.methods.rounds.incumbent import Incumbent, cost_granularity
+from trunkline.methods.rounds.incumbent import Incumbent
 from trunkline.methods.rounds.settings import Settings, SiteSolver
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.outcome import bound_at
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
 from trunkline.routing.sites.instance import Instance

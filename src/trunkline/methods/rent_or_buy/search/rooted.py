@@ -5,9 +5,10 @@ import numpy as np
 from trunkline.base.clock import Clock
 from trunkline.methods.paper.simple_cfl import sample
 from trunkline.methods.rent_or_buy.search.rounds import Search
-from trunkline.methods.rounds.incumbent import Incumbent, cost_granularity
+from trunkline.methods.rounds.incumbent import Incumbent
 from trunkline.methods.rounds.settings import Found, Settings, means_of
 from trunkline.methods.steiner.search.rounds import SteinerSearch
+from trunkline.routing.granularity import cost_granularity
 from trunkline.routing.outcome import TOLERANCE, bound_at
 from trunkline.routing.sites.evaluate import evaluate, purchases
 from trunkline.routing.sites.instance import Instance

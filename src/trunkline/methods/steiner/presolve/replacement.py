@@ -37,10 +37,7 @@ def replaced(
     graph, tail, head = instance.graph, instance.tail, instance.head
     gone, arcs = _ways_through(instance, found, spared)
     stay, (one, other) = indices(~(found.dropped | gone[tail] | gone[head])), graph.link[arcs]
-    tail, head = (
-        np.append(tail[stay], graph.head[arcs[0]]),
-        np.append(head[stay], graph.head[arcs[1]]),
-    )
+    tail, head = np.hstack(((tail[stay], head[stay]), graph.head[arcs]))
     rent, buy = (np.append(p[stay], p[one] + p[other]) for p in (instance.rent, instance.buy))
     smaller = build_instance(tail, head, rent, buy, instance.demand, instance.root)
     onward = ways_of(instance)[np.stack((graph.reverse[arcs[0]], arcs[1]))]

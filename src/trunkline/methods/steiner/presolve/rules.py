@@ -56,14 +56,11 @@ class SteinerRules:
     def exhaust(self, reduction: Reduction[Instance]) -> Reduction[Instance]:
         """Repeat the tests that need no bound on a `tidied` instance, until they find little."""
         for effort in *_EFFORTS, _DEEP:
-            while (before := len(reduction.instance.tail)) > 0 and not self._test_clock.expired:
-                if (
-                    effort is _DEEP
-                    and np.bincount(parts_of(reduction.instance)).max() < _LARGE_PART
-                ):
+            while len((instance := reduction.instance).tail) > 0 and not self._test_clock.expired:
+                if effort is _DEEP and np.bincount(parts_of(instance)).max() < _LARGE_PART:
                     break
                 reduction = self._by_exchange(reduction, effort)
-                if len(reduction.instance.tail) > effort.worth_a_pass * before:
+                if len(reduction.instance.tail) > effort.worth_a_pass * len(instance.tail):
                     break
         return reduction
 
@@ -93,10 +90,8 @@ class SteinerRules:
             blocks = split_blocks(Reduction.identity(reduction.instance))
             reduction = reduction.rebuilt(blocks.instance, blocks.image, blocks.offset)
             ways = ways[:, blocks.image >= 0]
-            proofs, plan = (
-                [carried(proofs[0], reduction.instance, ways)],
-                plan[ways >> 1].all(axis=0),
-            )
+            proofs = [carried(proofs[0], reduction.instance, ways)]
+            plan = plan[ways >> 1].all(axis=0)
             if len(plan) > _WITH_SLACK.worth_a_pass * before or self._test_clock.expired:
                 break
         return reduction if self._clock.expired else tidied(reduction)

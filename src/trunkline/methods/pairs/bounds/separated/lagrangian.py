@@ -15,20 +15,16 @@ from trunkline.methods.pairs.bounds.separated.bundles import Bundles
 from trunkline.methods.pairs.bounds.separated.proof import certify, link_loads
 from trunkline.methods.pairs.bounds.separated.separators import WHOLE
 from trunkline.methods.pairs.bounds.separated.steps import Flows, Links, move_bundles, move_links
-from trunkline.methods.pairs.bounds.units import units_of
+from trunkline.methods.pairs.bounds.units import SLICE, TOLL_SIZE, Paced, units_of
 from trunkline.routing.pairs.instance import PairInstance
 
 _PRICE_SIZE = 0.6  # of a leg's price against its flow; half or twice this converges as well
 _LEVEL_SIZE = 8.0  # in prices, since levels add those up along a route
-_TOLL_SIZE = 0.3  # relative to the prices that it answers
 _AVERAGE_EVERY = 10  # steps: neighbours are nearly equal, and adding one takes half a step
-_PROOF_STEPS = 30  # a proof takes about as long as so many steps
-_PROOF_SECONDS = 1.2e-6  # for each row: a generous guess
-_SLICE = 500_000  # rows visited between looks at the clock: about 10 ms
 _THREAD_ROWS = 20_000  # at least, or handing them to a thread takes as long as their step
 
 
-class Lagrangian:
+class Lagrangian(Paced):
     def __init__(self, instance: PairInstance, bundles: Bundles) -> None:
         self._instance, self._bundles = instance, bundles
         self._graph = build_graph(len(bundles.node), bundles.tail, bundles.head)
@@ -42,6 +38,7 @@ class Lagrangian:
         self._flows = self._new_flows(by_link, by_leg)
         self._mean_price = new_table(len(self._flows.price))
         self._mean_share = np.zeros_like(self._links.share)
+        self.size = len(bundles.link) + self._links.toll.size // 8
 
     def continue_from(self, earlier: "Lagrangian") -> None:
         """Take over the iterate of the same legs on smaller regions. What is new has no price."""
@@ -54,22 +51,13 @@ class Lagrangian:
         for name in "share", "turn", "load", "toll":
             getattr(self._links, name)[:] = getattr(earlier._links, name)
 
-    @property
-    def size(self) -> int:
-        """The rows that one step visits, or their equal."""
-        return len(self._bundles.link) + self._links.toll.size // 8
-
-    def work_of(self, steps: int) -> int:
-        """The work of so many steps and the proof after them."""
-        return (steps + _PROOF_STEPS) * self.size + 5_000
-
     def _new_links(self, by_link: Floats, by_leg: Floats) -> Links:
         bundles, links = self._bundles, len(by_link)
         groups, rows = int(bundles.group[-1]) + 1, np.diff(bundles.first_row)
         turn = np.repeat(bundles.group.astype(np.int64), rows) * links + bundles.link
         legs = np.bincount(turn, np.repeat(by_leg.sum(axis=1), rows), groups * links)
         prices = np.maximum(legs.reshape(groups, links) * by_link, 1e-12)
-        tolls = _TOLL_SIZE * prices
+        tolls = TOLL_SIZE * prices
         turns, ahead, load = np.zeros((3, groups, 2, links), np.float32)
         return Links(
             buy=single(self._instance.buy / self._unit),
@@ -111,10 +99,6 @@ class Lagrangian:
             inverse_size=single(np.divide(1, by_leg, out=np.zeros_like(by_leg), where=by_leg > 0)),
         )
 
-    def stepping_clock(self, clock: Clock) -> Clock:
-        """A clock for steps, which leaves time to prove what they reach."""
-        return clock.leaving(min(_PROOF_SECONDS * self.size, clock.remaining / 3))
-
     def advance(self, steps: int, clock: Clock, workers: Workers) -> None:
         """Take so many steps, and keep the mean of the later half."""
         flows, links, samples = self._flows, self._links, 0
@@ -143,7 +127,7 @@ class Lagrangian:
         first = np.searchsorted(group, np.arange(group[-1] + 2))
         borders = []
         for one, end in workers.spans(np.diff(first_row[first]), _THREAD_ROWS):
-            rows = np.arange(first_row[first[one]], first_row[first[end]], _SLICE)[1:]
+            rows = np.arange(first_row[first[one]], first_row[first[end]], SLICE)[1:]
             borders.append([first[one], *np.searchsorted(first_row, rows), first[end]])
         return borders
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Floats, Ints, Longs
+from trunkline.base.arrays import Floats, Ints, Longs, position
 from trunkline.base.clock import Clock
 from trunkline.base.kernels.lanes import WIDTH, new_table
 from trunkline.base.workers import Workers
@@ -29,7 +29,6 @@ from trunkline.routing.sites.instance import Instance
 
 _ROWS_PER_THREAD = 25_000  # with fewer, handing out the work costs more than it saves
 _NODES_PER_THREAD = 10_000  # the same for the nodes of regions
-_RESTART_EVERY = 15  # steps between the iterates that a restart averages: their swing is slow
 
 
 class Course(NamedTuple):
@@ -85,7 +84,7 @@ class Lagrangian:
         """Go on from the flows of other regions of the same groups."""
         old_keys, keys = older._row_keys(), self._row_keys()
         order = np.argsort(old_keys, kind="stable")
-        old_row = order[np.minimum(np.searchsorted(old_keys[order], keys), len(order) - 1)]
+        old_row = order[position(old_keys[order], keys)]
         shared = np.flatnonzero(old_keys[old_row] == keys)
         self.flows.value[shared] = older.flows.value[old_row[shared]]
         if len(self.flows.rented):
@@ -114,9 +113,8 @@ class Lagrangian:
             taken += 1
             by_steps, by_time = taken / steps, min(clock.elapsed / max(clock.limit, 1e-9), 1.0)
             is_late = max(by_steps, by_time) > 1 - course.averaged
-            weight = primal_weight * course.rise ** (
-                (by_time if math.isinf(steps) else by_steps) - 0.5
-            )
+            progress = by_time if math.isinf(steps) else by_steps
+            weight = primal_weight * course.rise ** (progress - 0.5)
             is_last = taken >= steps or clock.expired
             pace = Pace(weight, is_last or (is_late and taken % AVERAGE_EVERY == 0))
             self._step(pace)
@@ -124,26 +122,6 @@ class Lagrangian:
                 self._mean_share += self.flows.share
                 self._samples += 1
         return taken
-
-    def advance_and_restart(self, steps: float, primal_weight: float, clock: Clock) -> int:
-        """The same, but average all steps, and go on from their mean.
-
-        That ends the slow swing of the iterates round an optimum, and halves their way towards
-        it (Applegate et al., Math. Program. 201, 2023).
-        """
-        tables = self.flows.value, self.flows.rented, self.flows.share, self.levels.value
-        sums, samples = [np.zeros(table.shape) for table in tables], 0
-        while samples == 0 or (samples * _RESTART_EVERY < steps and not clock.expired):
-            for _ in range(_RESTART_EVERY):
-                self._step(Pace(primal_weight, False))
-            samples += 1
-            for table, total in zip(tables, sums, strict=True):
-                total += table
-        for table, total in zip(tables, sums, strict=True):
-            table[:] = total / samples
-        self.levels.mean[:], self._mean_share[:] = self.levels.value, self.flows.share
-        self._samples = 1
-        return samples * _RESTART_EVERY
 
     def _step(self, pace: Pace) -> None:
         move, between = partial(move_parts, self.flows, self.levels, pace), self._between
@@ -179,12 +157,10 @@ class Lagrangian:
         scale = np.full(len(load), self.index.unit / self._samples)
         np.divide(model.buy, load, out=scale, where=load * scale > model.buy)
         prices, reading = new_prices(model), Reading(levels.mean, top, scale)
+        nodes = len(model.graph.first)
 
         def read(group: int, end: int) -> Duals:
-            part, scratch = (
-                blank_part(prices),
-                (new_patch(model), new_table(len(model.graph.first))),
-            )
+            part, scratch = blank_part(prices), (new_patch(model), new_table(nodes))
             while group < end and not clock.expired:
                 part = with_room(part, WIDTH * len(load) + 1)
                 group = read_prices(model, self.index, reading, part, *scratch, group, end)
