@@ -29,6 +29,7 @@ def main() -> None:
     parser.add_argument("--gap", type=float)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--peer-limit", type=float, default=60, help="seconds for the MIP, or 0")
+    parser.add_argument("--sizes", type=int, help="so many sizes in place of a listed case's own")
     given = parser.parse_args()
     options = {name: vars(given)[name] for name in ("method", "time_limit", "gap", "threads")}
     columns = ["case", "objective", "above best known", "proven gap", "seconds", "MiB"]
@@ -36,6 +37,8 @@ def main() -> None:
     print(line(columns), line(["---"] * len(columns)), sep="\n")
     gaps, speeds = [], []
     for row in (row for name in given.cases for row in _rows(name)):
+        if given.sizes:  # what is known of the case no longer holds
+            row = {"case": row["case"], "arguments": row["arguments"], "sizes": str(given.sizes)}
         ours = in_new_process(_run_trunkline, row, options, cap=None)
         above = share(ours.cost / float(row["upper"]) - 1 if row.get("upper") else None, "+")
         proof = "optimal" if ours.bound == ours.cost else share(gap_of(ours))
@@ -74,7 +77,15 @@ def load(row: dict[str, str]) -> trunkline.Problem:
         for flag, each in zip(words[::2], words[1::2], strict=True)
     }
     numbers = {name: float(given[name]) for name in _NUMBERS if name in given}
+    if "sizes" in row:
+        given["catalogue"] = _tangents(int(row["sizes"]))
     return trunkline.read_problem(network, **given | numbers)
+
+
+def _tangents(count: int) -> list[tuple[str, None, float, float]]:
+    """Sizes without capacities along the root of the flow. Each is the cheapest for some flow."""
+    roots = np.geomspace(1, 2000, count) ** 0.5
+    return [(f"size {k}", None, root, 1 / root) for k, root in enumerate(roots.tolist())]
 
 
 def _streets(nodes: int, sites: int, **prices: Any) -> trunkline.Problem:
@@ -93,7 +104,7 @@ def _run_trunkline(row: dict[str, str], options: dict[str, Any]) -> Result:
     plan = trunkline.solve(problem, **options)
     result = Result(plan.objective, plan.lower_bound, plan.seconds, peak_mebibytes())
     faults = trunkline.verify(problem, plan)
-    if "arguments" in row and (DATA.parent / "check_design.py").is_file():
+    if "upper" in row and (DATA.parent / "check_design.py").is_file():
         sys.path.append(str(DATA.parent))
         checker = importlib.import_module("check_design")
         faults += checker.faults(checker.load_design(row), json.loads(json.dumps(plan.to_dict())))

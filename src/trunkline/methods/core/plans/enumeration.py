@@ -114,8 +114,8 @@ def _try_trees(
             continue
         parent, tree.arc[node], tree.walker[node] = graph.head[arc], arc, site
         tree.child[parent], tree.sibling[node] = node, tree.child[parent]
-        cost = walk.cost[depth] + tariff_cost(*prices, graph.link[arc], tree.load[node])
-        cost += _load_again(graph, prices, tree, parent)
+        cost = tariff_cost(prices.tariffs, prices.pieces, graph.link[arc], tree.load[node])
+        cost = walk.cost[depth] + cost + _load_again(graph, prices, tree, parent)
         if not cost < cutoff:
             continue
         node = graph.head[arc]
@@ -144,5 +144,6 @@ def _load_again(graph: Graph, prices: Prices, tree: _Tree, node: int) -> float:
         if tree.arc[node] == NONE:
             break
         link, node = graph.link[tree.arc[node]], graph.head[tree.arc[node]]
-        change += tariff_cost(*prices, link, load) - tariff_cost(*prices, link, before)
+        after = tariff_cost(prices.tariffs, prices.pieces, link, load)
+        change += after - tariff_cost(prices.tariffs, prices.pieces, link, before)
     return change
