@@ -1,4 +1,4 @@
-"""Holds the code to the tree of folders in docs/architecture.md, down which imports run."""
+"""Holds the code to the tree of folders in docs/internals/architecture.md."""
 
 import ast
 import re
@@ -18,7 +18,7 @@ FOLDERS = [path.parent for path in PACKAGE.rglob("__init__.py")]
 
 @pytest.fixture(scope="module")
 def layers():
-    tree = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("```")[1]
+    tree = (ROOT / "docs/internals/architecture.md").read_text("utf-8").split("```")[1]
     return re.findall(r"^  (\w+)/", tree, re.MULTILINE)
 
 
@@ -54,7 +54,7 @@ def test_nothing_imports_from_a_layer_above(layers, imports):
 
 
 def test_nothing_in_methods_imports_from_a_part_above():
-    tree = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("```")[1]
+    tree = (ROOT / "docs/internals/architecture.md").read_text("utf-8").split("```")[1]
     parts = re.findall(r"^    (\w+)(?:/|\.py)", tree, re.MULTILINE)
     inside = [module.split(".") for module in MODULES if module.startswith("methods.")]
     assert sorted(parts) == sorted({module[1] for module in inside} - {"__init__"})

@@ -18,7 +18,7 @@ from trunkline.cli.program import app
 
 PAGES = [
     path.relative_to(ROOT).as_posix()
-    for pattern in ("README.md", "docs/*.md", "examples/*/README.md")
+    for pattern in ("README.md", "docs/**/*.md", "examples/*/README.md")
     for path in sorted(ROOT.glob(pattern))
 ]
 FRAGMENTS = "docs/maps.md", "docs/outputs.md"  # their Python goes on from a map and its plan

@@ -35,7 +35,7 @@ LOWERED = {
     "methods.core.bounds.branching": {"_SAVED_BYTES": 0},
     "methods.core.search.rounds": {"_MANY_NODES": 0, "NEIGHBOURHOOD_LINKS": 3, "_RECOMBINATION": 1},
     "methods.core.search.subproblems": {"NEIGHBOURHOOD_LINKS": 6},
-    "methods.rent_or_buy.bounds.steering": {"_PROGRESS": 2.0, "_FIRST_STEPS": 10, "_NEAR": 1.0},
+    "methods.rent_or_buy.bounds.steering": {"_PROGRESS": 2.0, "_FIRST_STEPS": 10},
     "methods.rent_or_buy.bounds.schedule": {"_ROUNDS_BEFORE_MIP": 0, "_TINY_MIP": 0},
     "methods.rent_or_buy.search.rounds": {"_LARGE": 0, "NEIGHBOURHOOD_LINKS": 3},
     "methods.rent_or_buy.search.subproblems": {"NEIGHBOURHOOD_LINKS": 6},
