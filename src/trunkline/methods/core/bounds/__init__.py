@@ -18,6 +18,8 @@ and take μ_p = 0 for a piece with neither. The dual is
     maximise  Σ_k d_k π_kk - Σ_v λ_v
     so that   Σ_k d_k max(t_pk - r_p - μ_p, 0) + μ_p B_p ≤ f_p + λ_u              for each p
 
+A group of sites shares one potential outside its region. That restricts the dual, so bounds hold.
+
 A site that may be left out has an arc of its own to the root, which costs its revenue. Under a
 coverage, these arcs meet in one link, the quota, whose capacity is the demand that may be left out.
 

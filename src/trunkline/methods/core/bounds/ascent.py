@@ -47,7 +47,8 @@ class Ascent:
         arc, fixed, surplus = pieces.arc, pieces.fixed, pieces.rate - pieces.least_rate[pieces.arc]
         is_quota = np.isin(core.graph.link[arc], core.quota)
         is_lease = fixed == 0
-        # Beside a bought piece, a lease keeps only its surplus over that one's rate.
+        # Beside a bought piece, a lease keeps only its surplus over that one's rate. That drops
+        # `least_rate` - `descent`, ≥ 0 on any way to the root, where the clip only mends rounding.
         only_leases = np.bincount(arc, ~is_lease)[arc] == 0
         rate = np.where(only_leases, pieces.reduced_rate, surplus).clip(0.0) + price * is_quota
         rent, buy = np.full((2, len(core.open)), np.inf)

@@ -44,7 +44,10 @@ class Branching:
 
     @property
     def bound(self) -> float:
-        """As for `Dual`, only min(`bound`, the latest cutoff) holds for all plans."""
+        """As for `Dual`, only min(`bound`, the latest cutoff) holds for all plans.
+
+        A closed case has no plan below the cutoff, or its cheapest counts in `_least_found`.
+        """
         return min(self._open[0].bound if self._open else np.inf, self._least_found)
 
     def advance(self, work: float, cutoff: float) -> list[CoreRouting]:
@@ -98,7 +101,7 @@ class Branching:
         return self._enumeration.run(sites, cutoff, reduced, cutoff - proof.bound, retreats)
 
     def _arc_to_split(self, reduced: Floats, within: Restriction, usage: Usage) -> int:
-        """One of a node with several, on which the LP spends much and is in doubt. Any is true."""
+        """One of a node with several, where the LP spends much and is in doubt. Any is valid."""
         core, is_open = self._dual.core, np.isfinite(reduced)
         has_rival = np.bincount(core.start, is_open)[core.start] > 1
         undecided = is_open & (has_rival | ~within.forced[core.start])
@@ -111,6 +114,7 @@ class Branching:
         return int(np.argmax(np.where(undecided, doubt, -1.0)))
 
     def _parts(self, within: Restriction, arc: int) -> tuple[Restriction, Restriction]:
+        """Plans without the arc, and with it: they pass its ends, and use none of its `rivals`."""
         core, piece_arc = self._dual.core, self._dual.pieces.arc
         node, head = core.start[arc], core.graph.head[arc]
         rivals: Bools = (core.start[piece_arc] == node) | (piece_arc == core.graph.reverse[arc])

@@ -3,6 +3,9 @@
 They must cover the arc: for each flow between its `flow_bounds`, some piece allows that flow and
 costs no more than the tariff. A piece may be cheaper than the tariff, or allow other flows too.
 That weakens the bound, and leaves it true.
+
+A flow x pays the lesser of rent * x and setup + unit * x + length * (`FIXED` + `RATE` * x), by a
+table's row with `LEAST` ≤ x ≤ `MOST`. A row whose `COUNT` is 0 pays its `FIXED` for each cable.
 """
 
 from typing import NamedTuple
@@ -149,7 +152,7 @@ def _scaled(
 
 def _with_distances(core: Core, arc: Ints, fixed: Floats, rate: Floats, limit: Floats) -> Pieces:
     least = np.full(len(core.open), np.inf)
-    # Any rate would be true. Spreading the cable's price, but not `SETUP`, gives the best start.
+    # `proof` holds for any distances. Spreading the cable's price, but not `SETUP`, starts best.
     material = np.maximum(fixed - core.tariffs[core.graph.link[arc], SETUP], 0.0)
     np.minimum.at(least, arc, rate + material / np.where(limit > 0, limit, np.inf))
     distance = paths_to_root(core, least).distance

@@ -14,7 +14,13 @@ A plan leaves a node by one piece at most. So it pays there at least the least r
 it need not pass the node. That value is the dual's -λ_v.
 
 The code counts each π_kv from the node's `distance`: it takes `reduced_rate` for r, and adds the
-sites' distances to the sum. See `Pieces`.
+sites' distances to the sum. See `Pieces`. The bound is Σ_k d_k (π_kk + distance_k) - Σ_v λ_v.
+
+The steps' single precision only affects which potentials are tried. The proof is in double
+precision, by margins and not by directed rounding: each remainder, and then the bound, is lowered
+by `ROUNDING` times the size of its terms. That leaves out what cancels in t - r, which is a few
+roundings of what a plan pays at that rate. `Incumbent`, outside this package, covers it by taking a
+larger share than `ROUNDING` off every bound.
 """
 
 from typing import NamedTuple
@@ -31,8 +37,7 @@ from trunkline.methods.core.bounds.tables import Layout
 from trunkline.routing.core.evaluate import paths_from_sites, paths_to_root
 from trunkline.routing.core.instance import Core
 
-# Of the size of a sum's terms: thousands of roundings. What cancels in t - r is no more than a
-# plan pays at that rate, and `Incumbent` takes a larger share than this off every bound.
+# Some 9,000 roundings of 2^-53. A longer sum relies on its errors not all having the same sign.
 ROUNDING = 1e-12
 
 
@@ -72,7 +77,7 @@ def certify(
     room = _Tensions(np.empty(size), np.empty(size), np.empty(size, np.int32), new_heap(size))
     remainder, forward = np.where(within.allowed, pieces.fixed, np.inf), start == core.tail[link]
     _subtract(remainder, layout, values, first, forward, pieces.reduced_rate, pieces.limit, room)
-    paid = np.where(within.forced, np.inf, 0.0)  # -λ
+    paid = np.where(within.forced, np.inf, 0.0)  # -λ, by node
     np.minimum.at(paid, start, remainder)
     if (paid == np.inf).any():  # flow must pass a node that it cannot leave
         return Proof(np.inf, remainder)
