@@ -26,6 +26,28 @@ class UnreachableError(InputError):
         self.sites = tuple(sites)
 
 
+class NoPlanError(Exception):
+    """No plan was found that keeps the limits.
+
+    Attributes:
+        proved: Whether none exists. If not, the search ran out of time or was stopped.
+        limit: The keyword of the limit at fault, where one is known.
+        sites: The labels of the sites concerned.
+        value: A value of that limit with which a plan exists, where one is known.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        proved: bool = False,
+        limit: str | None = None,
+        sites: Sequence[Hashable] = (),
+        value: float | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.proved, self.limit, self.sites, self.value = proved, limit, tuple(sites), value
+
+
 class InputWarning(UserWarning):
     """The input was used under an assumption that deserves a look."""
 

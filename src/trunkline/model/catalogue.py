@@ -13,6 +13,8 @@ class Size(NamedTuple):
     capacity: float  # `inf` for none
     fixed: float
     per_unit: float
+    resistance: float = 0.0  # a link drops `length * resistance * (load / count) ** exponent`
+    upkeep: float = 0.0  # paid like `fixed`, but also for a size that is kept; its present value
 
     @property
     def is_lease(self) -> bool:

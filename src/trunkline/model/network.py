@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Floats, Ints
+from trunkline.base.arrays import Bools, Floats, Ints
 from trunkline.base.graph.union_find import components
 from trunkline.model.catalogue import Size
 
-_AMOUNTS = "rent", "buy", "dig", "length"  # each is for the whole link
+_AMOUNTS = "rent", "buy", "dig", "length", "span"  # each is for the whole link
+_KINDS = "dig_class", "owned", "existing"  # each holds for every part of the link
 
 
 class DigClass(NamedTuple):
@@ -40,6 +41,9 @@ class Network:
     length: Floats | None = None  # with a catalogue: what its prices multiply; 0 where owned
     dig_class: Ints | None = None  # beside `dig`: each link's entry in `dig_classes`
     dig_classes: tuple[DigClass, ...] = ()  # every rule in its order, even one that no link has
+    span: Floats | None = None  # with limits: what a link adds to a route, even if it is owned
+    owned: Bools | None = None  # with limits: free, with no capacity; a length of 0 is not enough
+    existing: Ints | None = None  # the entry of `catalogue` that lies in each link, or `NONE`
 
     def ends(self, link: int) -> tuple[Hashable, Hashable]:
         return self.labels[self.tail[link]], self.labels[self.head[link]]
@@ -62,14 +66,15 @@ class Network:
         present = (name for name in _AMOUNTS if getattr(self, name) is not None)
         fields: dict[str, Any] = {name: getattr(self, name)[whole] * share for name in present}
         fields["keys"] = self.keys and [self.keys[link] for link in whole.tolist()]
-        fields["dig_class"] = None if self.dig_class is None else self.dig_class[whole]
+        for name in _KINDS:
+            fields[name] = None if (kinds := getattr(self, name)) is None else kinds[whole]
         return replace(self, tail=tail, head=head, **fields)
 
     def extended(self, more: "Network") -> "Network":
         """With the links of `more` after its own, and with the labels of `more`."""
         fields: dict[str, Any] = {
             name: np.append(getattr(self, name), getattr(more, name))
-            for name in ("tail", "head", *_AMOUNTS, "dig_class")
+            for name in ("tail", "head", *_AMOUNTS, *_KINDS)
             if getattr(self, name) is not None
         }
         fields["keys"] = self.keys and [*self.keys, *[None] * len(more.tail)]

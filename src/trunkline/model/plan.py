@@ -17,18 +17,25 @@ Parents: TypeAlias = dict[Hashable, Hashable | None]
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A link in use. `index`, `tail`, `head` and `key` (in a MultiGraph) are the input's."""
+    """A link in use. `index`, `tail`, `head` and `key` (in a MultiGraph) are the input's.
+
+    In format 3, `tail` is the end nearer the station, and a link in both tiers is listed twice.
+    """
 
     index: int
     tail: Hashable
     head: Hashable
     key: Hashable | None
-    action: Literal["buy", "rent"]
+    action: Literal["buy", "rent", "keep"]
     flow: float
     cost: float
     size: str | None = None  # in format 2: the catalogue's name, or else the action again
     count: int = 1
     dig_cost: float = 0.0  # the part of `cost` that is digging; NaN if a saved plan does not say
+    tier: Literal["distribution", "feeder"] = "distribution"
+    load: float | None = None  # this and the rest only in format 3: what it is sized for
+    length: float | None = None  # what its prices multiply
+    drop: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +45,19 @@ class Opened:
     node: Hashable
     flow: float
     cost: float
+    kind: Literal["source", "facility"] | None = None  # this and the rest only in format 3
+    size: str | None = None  # where stations have sizes
+    load: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Served:
+    """A site in a plan of format 3, with the station that feeds it and the sums on its route."""
+
+    node: Hashable
+    fed_by: Hashable
+    route: float
+    drop: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,7 +144,10 @@ class PlanData:
     revenue: float = 0.0  # of the sites served
     opened: tuple[Opened, ...] = ()  # in format 2
     unserved: tuple[Hashable, ...] = ()  # optional sites
-    _forgone: float = 0.0  # their revenue
+    sites: tuple[Served, ...] = ()  # in format 3
+    site_cost: float = 0.0  # the part of `cost` that the sites served pay for themselves
+    _forgone: float = 0.0  # the revenue of those unserved
+    _unserved_demand: float | None = None  # where that is the objective
     _contents: Contents  # not for users: the package reads it through `contents_of`
 
     @property
@@ -134,8 +157,11 @@ class PlanData:
 
     @property
     def objective(self) -> float:
-        """The cost plus the revenue of the sites left unserved. Bound and gap are about this."""
-        return self.cost + self._forgone
+        """The cost plus the revenue of the sites left unserved. Bound and gap are about this.
+
+        With a budget and no revenue, it is the demand left unserved.
+        """
+        return self.cost + self._forgone if self._unserved_demand is None else self._unserved_demand
 
     @property
     def bought(self) -> list[tuple[Hashable, ...]]:

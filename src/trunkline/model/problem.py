@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from trunkline.model.choices import Choices
 from trunkline.model.geography import Geography
+from trunkline.model.limits import Limits
 from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
 from trunkline.model.record import Record
@@ -17,6 +18,7 @@ class ProblemData(NamedTuple):
     demand: Sites | Pairs
     geography: Geography | None = None  # only where the input has positions
     record: Record = Record()
+    limits: Limits | None = None
 
     @property
     def choices(self) -> Choices | None:
@@ -24,5 +26,7 @@ class ProblemData(NamedTuple):
 
     @property
     def format(self) -> int:
-        """Of its plans: 2 where it has PRICES, CHOICES or prizes, and else 1."""
+        """Of its plans: 3 with LIMITS or TIERS, 2 with PRICES, CHOICES or prizes, and else 1."""
+        if self.limits is not None:
+            return 3
         return 1 if self.network.dig is None and self.choices is None else 2
