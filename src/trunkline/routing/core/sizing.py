@@ -27,7 +27,7 @@ def table_of_sizes(sizes: Sequence[Size], most_flow: float, rounding: float) -> 
 
     Flows are sums, which may be too large by the share `rounding`. Capacities get as much more.
     """
-    capacity, fixed, rate = np.array([size[1:] for size in sizes], np.float64).T
+    capacity, fixed, rate = np.array([size[1:4] for size in sizes], np.float64).T
     rows = np.zeros((_MOST_STEPS + len(sizes), SIZE + 1))
     offers = rows[_MOST_STEPS:]
     offers[:, MOST], offers[:, FIXED], offers[:, RATE] = np.inf, fixed, rate
