@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from trunkline.base.errors import (
         InputError as InputError,
         InputWarning as InputWarning,
+        NoPlanError as NoPlanError,
         UnreachableError as UnreachableError,
     )
-    from trunkline.model.plan import Link as Link, Progress as Progress
+    from trunkline.model.plan import Link as Link, Progress as Progress, Served as Served
     from trunkline.report.files import write_plan as write_plan
     from trunkline.report.sweep_files import write_sweep as write_sweep
     from trunkline.tasks.facilities import locate_facilities as locate_facilities
@@ -32,8 +33,8 @@ _NAMES_IN = {
     "api.plan": ["Plan", "read_plan"],
     "api.problem": ["Problem", "read_problem"],
     "api.shares": ["Shares"],
-    "base.errors": ["InputError", "InputWarning", "UnreachableError"],
-    "model.plan": ["Link", "Progress"],
+    "base.errors": ["InputError", "InputWarning", "NoPlanError", "UnreachableError"],
+    "model.plan": ["Link", "Progress", "Served"],
     "report.files": ["write_plan"],
     "report.sweep_files": ["write_sweep"],
     "tasks.facilities": ["locate_facilities"],

@@ -24,7 +24,7 @@ def test_a_saved_plan_loads_as_it_was(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, "format 3.*Upgrade"),
+        ({"format": 4}, "format 4.*Upgrade"),
         ({"format": 2}, '"size" must be text, but is missing'),
         ({"cost": "70"}, '"cost" must be a number'),
         ({"cost": float("nan")}, '"cost" must be a finite number'),

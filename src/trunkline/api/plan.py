@@ -23,9 +23,10 @@ from trunkline.report.tables.plan import plan_document
 class Plan(PlanData):
     """What `solve` and `read_plan` return. Nodes appear under the caller's labels.
 
-    `objective` is `cost` plus the revenue of the sites left `unserved`. No plan's is below
-    `lower_bound`, `gap` is `(objective - lower_bound) / objective`, and `guarantee` is the
-    method's proven factor over the optimum. Each of the three is `None` where nothing is proved.
+    `objective` is `cost` plus the revenue of the sites left `unserved`, or with a budget and no
+    revenue it is their demand. No plan's is below `lower_bound`, `gap` is
+    `(objective - lower_bound) / objective`, and `guarantee` is the method's proven factor over the
+    optimum. Each of the three is `None` where nothing is proved.
     `status` is "optimal", "gap_reached", "time_limit", "interrupted" or "finished".
     """
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from trunkline.model.problem import ProblemData
 
-FORMATS = 1, 2
+FORMATS = 1, 2, 3
 
 Parents: TypeAlias = dict[Hashable, Hashable | None]
 """Each node's neighbour towards its root, which has `None`. A parent comes before its children."""
@@ -108,7 +108,8 @@ class Contents:
 
     @cached_property
     def link_at(self) -> dict[int, Link]:
-        return {link.index: link for link in self.links}
+        """Those of the distribution tier, which with one tier are all."""
+        return {link.index: link for link in self.links if link.tier == "distribution"}
 
     @cached_property
     def baselines(self) -> Baselines:
@@ -132,7 +133,7 @@ class PlanData:
     method: str
     status: str
     cost: float
-    buy_cost: float
+    buy_cost: float  # of all links that are not rented, so of those kept too
     rent_cost: float
     lower_bound: float | None
     gap: float | None
@@ -165,13 +166,13 @@ class PlanData:
 
     @property
     def bought(self) -> list[tuple[Hashable, ...]]:
-        """The bought and owned links in use as `(tail, head)`, or `(tail, head, key)`."""
-        return [edge_of(link) for link in self.links if link.action == "buy"]
+        """The bought, kept and owned links in use as `(tail, head)`, or `(tail, head, key)`."""
+        return _edges(link for link in self.links if link.action != "rent")
 
     @property
     def rented(self) -> list[tuple[Hashable, ...]]:
         """The rented links, in the same form as `bought`."""
-        return [edge_of(link) for link in self.links if link.action == "rent"]
+        return _edges(link for link in self.links if link.action == "rent")
 
 
 def contents_of(plan: PlanData) -> Contents:
@@ -182,17 +183,28 @@ def lacks_baselines(plan: PlanData) -> bool:
     return plan.status == "interrupted" and plan._contents.baselines == (None, None, None)
 
 
+def maximises_demand(plan: PlanData) -> bool:
+    """Whether objective, bound and gap are about the demand left unserved, and not about money."""
+    return plan._unserved_demand is not None
+
+
 def facilities_of(plan: PlanData) -> list[Opened]:
+    if plan._contents.format == 3:  # a facility may stand at a source's node
+        return [each for each in plan.opened if each.kind == "facility"]
     return [each for each in plan.opened if each.node not in plan.sources]
 
 
 def upstream_of(plan: PlanData) -> list[Parents]:
     """The forests that lead from a site to its source, each taking over at the last one's roots.
 
-    There is one, except that sites rent their way to facilities, which a bought tree joins.
+    There is one, except that sites rent their way to facilities, which a bought tree joins, and
+    that with two tiers each has its own.
     """
-    if not facilities_of(plan):
+    if not (facilities := facilities_of(plan)):
         return [_parents(plan.links, plan.sources)]
+    if plan._contents.format == 3:
+        roots = {"distribution": [each.node for each in facilities], "feeder": list(plan.sources)}
+        return [_parents((k for k in plan.links if k.tier == tier), roots[tier]) for tier in roots]
     rented, bought = ([k for k in plan.links if k.action == way] for way in ("rent", "buy"))
     ends = [*plan.sources, *(each.node for each in plan.opened)]
     return [_parents(rented, ends), _parents(bought, plan.sources)]
@@ -225,6 +237,11 @@ def json_value(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): json_value(item) for key, item in value.items()}
     return json_value(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def _edges(links: Iterable[Link]) -> list[tuple[Hashable, ...]]:
+    """Once for each link, even one that is in both tiers."""
+    return [edge_of(link) for link in {link.index: link for link in links}.values()]
 
 
 def edge_of(link: Link) -> tuple[Hashable, ...]:

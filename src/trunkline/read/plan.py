@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from trunkline.base.errors import InputError, quoted
+from trunkline.model.catalogue import FITS
+from trunkline.model.limits import Feeder, Limits
 from trunkline.model.plan import (
     FORMATS,
     Baselines,
@@ -19,6 +21,7 @@ from trunkline.model.plan import (
     Opened,
     PlanData,
     Route,
+    Served,
     contents_of,
 )
 from trunkline.model.problem import ProblemData
@@ -26,6 +29,7 @@ from trunkline.read.files.limits import within_memory
 from trunkline.read.files.text import read_text
 
 _REMEDY = "Give a plan as Trunkline writes it in JSON."
+_ACTIONS = "buy", "rent"
 _LARGEST = 1e200  # above any plan's cost, and still safe to multiply by a price
 
 
@@ -47,7 +51,7 @@ def plan_from_file(path: str | os.PathLike[str], problem: ProblemData | None) ->
     if problem is not None and (version := contents_of(plan).format) != problem.format:
         raise InputError(
             f"{path}: the plan has format {version}, and plans for this problem have format "
-            f"{problem.format}. Give the prices and choices that this plan was made for."
+            f"{problem.format}. Give the prices, choices and limits that this plan was made for."
         )
     if problem is not None and (stranger := _stranger(plan, problem)):
         raise InputError(
@@ -74,14 +78,30 @@ def _stranger(plan: PlanData, problem: ProblemData) -> str | None:
     for step in (step for route in routes for step in route.links):
         if not 0 <= step < len(network.tail):
             return f"link {quoted(step)}"
-    if contents_of(plan).format == 2:
-        sizes = [size.name for size in network.catalogue or ()] or ["rent", "buy"]
-        if strange := [link.size for link in plan.links if link.size not in sizes]:
-            return f"size {quoted(strange[0])}"
+    if contents_of(plan).format > 1 and (size := _strange_size(plan, problem)):
+        return size
     known = network.saved_numbers()
     nodes = [*plan.sources, *(end for route in routes for end in route[:2])]
     nodes += [*plan.unserved, *(each.node for each in plan.opened)]
+    nodes += [node for site in plan.sites for node in (site.node, site.fed_by)]
     return next((f"node {quoted(node)}" for node in nodes if node not in known), None)
+
+
+def _strange_size(plan: PlanData, problem: ProblemData) -> str | None:
+    limits = problem.limits or Limits()
+    feeder = limits.feeder or Feeder(())
+    names = {
+        "distribution": [size.name for size in problem.network.catalogue or ()] or ["rent", "buy"],
+        "feeder": [size.name for size in feeder.catalogue],
+        "source": [size.name for size in limits.sources.sizes],
+        "facility": [size.name for size in feeder.facilities.sizes],
+    }
+    sized = [(link.tier, link.size) for link in plan.links]
+    stations = [(each.kind, each.size) for each in plan.opened if each.kind and each.size]
+    for kind, size in *sized, *stations:
+        if size not in names[kind]:
+            return f"{'' if kind == 'distribution' else f'{kind} '}size {quoted(size)}"
+    return None
 
 
 @dataclass(frozen=True)
@@ -116,6 +136,12 @@ class _Fields:
             raise self.wrong(name, "a whole number")
         return int(value)
 
+    def one_of(self, name: str, words: tuple[str, ...], default: str | None = None) -> Any:
+        wanted = " or ".join(f'"{word}"' for word in words)
+        if (word := self.take(name, (str,), wanted, default)) not in words:
+            raise self.wrong(name, wanted)
+        return word
+
     def number_or_none(self, name: str) -> float | None:
         return None if self.values.get(name) is None else self.number(name)
 
@@ -149,7 +175,7 @@ def _plan(fields: _Fields, problem: ProblemData | None) -> PlanData:
             f"{fields.place}: the plan has format {version}, and this version reads formats "
             f"up to {FORMATS[-1]}. Upgrade Trunkline."
         )
-    links = [(_link if version == 1 else _sized_link)(entry) for entry in fields.entries("links")]
+    links = list(map((_link, _sized_link, _loaded_link)[version - 1], fields.entries("links")))
     details = dict(fields.take("details", (dict,), "an object", {}))
     if details.get("source") is not None:
         details["source"] = _Fields(details, f"{fields.place}, details").label("source")
@@ -171,7 +197,9 @@ def _plan(fields: _Fields, problem: ProblemData | None) -> PlanData:
         details=details,
         _contents=Contents(problem, partial(tuple, links), baselines, routes, version),
     )
-    return plan if version == 1 else _with_choices(plan, fields)
+    if version > 1:
+        plan = _with_choices(plan, fields)
+    return _with_limits(plan, fields) if version == 3 else plan
 
 
 def _with_choices(plan: PlanData, fields: _Fields) -> PlanData:
@@ -188,6 +216,30 @@ def _with_choices(plan: PlanData, fields: _Fields) -> PlanData:
     )
 
 
+def _with_limits(plan: PlanData, fields: _Fields) -> PlanData:
+    opened = (
+        replace(
+            each,
+            kind=entry.one_of("kind", ("source", "facility")),
+            size=entry.take("size", (str, type(None)), "text"),
+            load=entry.number("load"),
+        )
+        for each, entry in zip(plan.opened, fields.entries("opened"), strict=True)
+    )
+    sites = (
+        Served(site.label("node"), site.label("fed_by"), site.number("route"), site.number("drop"))
+        for site in fields.entries("sites")
+    )
+    if (site_cost := fields.number_or_none("site_cost")) is None:
+        parts = [*(link.cost for link in plan.links), *(each.cost for each in plan.opened)]
+        rest = plan.cost - math.fsum(parts)
+        site_cost = rest if rest > FITS * plan.cost else 0.0
+    plan = replace(plan, opened=tuple(opened), sites=tuple(sites), site_cost=site_cost)
+    if fields.one_of("objective_kind", ("money", "demand"), "money") == "demand":
+        return replace(plan, _forgone=0.0, _unserved_demand=fields.number("objective"))
+    return plan
+
+
 def _routes(fields: _Fields) -> list[Route]:
     routes = []
     for route in fields.entries("routes"):
@@ -199,10 +251,8 @@ def _routes(fields: _Fields) -> list[Route]:
     return routes
 
 
-def _link(fields: _Fields) -> Link:
-    action = fields.take("action", (str,), '"buy" or "rent"')
-    if action not in ("buy", "rent"):
-        raise fields.wrong("action", '"buy" or "rent"')
+def _link(fields: _Fields, actions: tuple[str, ...] = _ACTIONS) -> Link:
+    action = fields.one_of("action", actions)
     return Link(
         fields.whole("index"),
         fields.label("from"),
@@ -214,9 +264,20 @@ def _link(fields: _Fields) -> Link:
     )
 
 
-def _sized_link(fields: _Fields) -> Link:
-    link, size, count = _link(fields), fields.take("size", (str,), "text"), fields.whole("count")
+def _sized_link(fields: _Fields, actions: tuple[str, ...] = _ACTIONS) -> Link:
+    link = _link(fields, actions)
+    size, count = fields.take("size", (str,), "text"), fields.whole("count")
     if not abs(count) <= _LARGEST:
         raise fields.wrong("count", f"a whole number below {_LARGEST:g}")
     dig = fields.number_or_none("dig_cost")
     return replace(link, size=size, count=count, dig_cost=math.nan if dig is None else dig)
+
+
+def _loaded_link(fields: _Fields) -> Link:
+    return replace(
+        _sized_link(fields, (*_ACTIONS, "keep")),
+        tier=fields.one_of("tier", ("distribution", "feeder")),
+        load=fields.number("load"),
+        length=fields.number("length"),
+        drop=fields.number("drop"),
+    )

@@ -4,15 +4,27 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from trunkline.model.plan import Link, PlanData, Route, contents_of, json_value
+from trunkline.model.plan import (
+    Link,
+    Opened,
+    PlanData,
+    Route,
+    Served,
+    contents_of,
+    json_value,
+    maximises_demand,
+)
 from trunkline.report.tables.columns import link_fields
 from trunkline.report.tables.spreadsheet import csv_text, text_cell
 
 _OF_FORMAT_2 = "revenue", "objective", "shortest_routes_cost", "opened", "unserved"
+_OF_FORMAT_3 = "site_cost", "objective_kind"
+_LINK_FIELDS = "tier action size count flow load length drop cost dig_cost"  # in format 3
 
 
 def plan_document(plan: PlanData) -> dict[str, Any]:
-    contents, columns = contents_of(plan), link_fields(plan)
+    contents = contents_of(plan)
+    columns = _LINK_FIELDS.split() if contents.format == 3 else link_fields(plan)
     figures = {
         "format": contents.format,
         "method": plan.method,
@@ -20,8 +32,10 @@ def plan_document(plan: PlanData) -> dict[str, Any]:
         "cost": plan.cost,
         "buy_cost": plan.buy_cost,
         "rent_cost": plan.rent_cost,
+        "site_cost": plan.site_cost,
         "revenue": plan.revenue,
         "objective": plan.objective,
+        "objective_kind": "demand" if maximises_demand(plan) else "money",
         "lower_bound": plan.lower_bound,
         "gap": plan.gap,
         "guarantee": plan.guarantee,
@@ -31,12 +45,14 @@ def plan_document(plan: PlanData) -> dict[str, Any]:
         "shortest_routes_cost": contents.baselines.shortest_routes,
         "sources": plan.sources,
         "skipped": plan.skipped,
-        "opened": [{"node": o.node, "flow": o.flow, "cost": o.cost} for o in plan.opened],
+        "opened": [_opened_entry(each, contents.format) for each in plan.opened],
         "unserved": plan.unserved,
     }
-    if contents.format == 1:
-        figures = {name: value for name, value in figures.items() if name not in _OF_FORMAT_2}
+    later = (*_OF_FORMAT_2 * (contents.format < 2), *_OF_FORMAT_3 * (contents.format < 3))
+    figures = {name: value for name, value in figures.items() if name not in later}
     lists = {"links": [_link_entry(link, columns) for link in plan.links]}
+    if contents.format == 3:
+        lists["sites"] = [_site_entry(site) for site in plan.sites]
     if (routes := contents.routes) is not None:
         lists["routes"] = [_route_entry(route) for route in routes.values()]
     return {**json_value(figures), **lists, "details": json_value(plan.details)}
@@ -51,17 +67,26 @@ def _link_entry(link: Link, columns: Sequence[str]) -> dict[str, Any]:
     return entry
 
 
+def _opened_entry(opened: Opened, version: int) -> dict[str, Any]:
+    names = "node kind size flow load cost" if version == 3 else "node flow cost"
+    return {name: getattr(opened, name) for name in names.split()}
+
+
+def _site_entry(site: Served) -> dict[str, Any]:
+    return {name: json_value(getattr(site, name)) for name in ("node", "fed_by", "route", "drop")}
+
+
 def _route_entry(route: Route) -> dict[str, Any]:
     ends = {"from": json_value(route.origin), "to": json_value(route.destination)}
     return {**ends, "demand": route.demand, "links": list(route.links)}
 
 
 def plan_json(plan: PlanData) -> str:
-    """Strict JSON in ASCII, with one line for each figure, link and route."""
+    """Strict JSON in ASCII, with one line for each figure, link, station, site and route."""
     encode = json.JSONEncoder(allow_nan=False).encode
     lines = []
     for name, value in plan_document(plan).items():
-        if name in ("links", "routes", "opened") and value:
+        if name in ("links", "routes", "opened", "sites") and value:
             # One call is twice as fast as one for each. No text can hold this unescaped key.
             opening = f'{{"{next(iter(value[0]))}": '
             entries = encode(value)[1:-1].replace(f", {opening}", f",\n    {opening}")
