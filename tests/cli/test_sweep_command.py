@@ -31,7 +31,7 @@ def test_the_table_has_a_row_for_each_ratio():
     lines = sweep("--ratios", "4,100").stdout.splitlines()
     assert lines[1].split() == ["4", "70", "36", "34", "3", "0.00%", "optimal"]
     assert lines[2].split() == ["100", "108", "0", "108", "0", "0.00%", "optimal"]
-    assert lines[-1] == "Bought at every ratio: 0 links."
+    assert lines[-2] == "Bought at every ratio: 0 links."
 
 
 def test_the_rent_price_stays_and_the_ratios_replace_the_buy_price():

@@ -9,6 +9,7 @@ import numpy as np
 from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.tables.columns import figures, is_gap, link_table
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import ends_of
 from trunkline.report.wording import OSM_CREDIT, legible
 
@@ -26,6 +27,7 @@ def plan_graph(plan: PlanData) -> Any:
     parallel = len({frozenset((link.tail, link.head)) for link in links}) < len(links)
     graph = nx.MultiGraph() if keyed or parallel else nx.Graph()
     graph.graph.update(_known({name: getattr(plan, name) for name in _FIGURES}))
+    graph.graph["unchecked"] = unchecked(plan)
     names = [name for name in table if name not in ("from", "to", "key")]
     for row, link in enumerate(links):
         key = [link.key if keyed else link.index] if graph.is_multigraph() else []

@@ -12,8 +12,9 @@ from trunkline.report.bill.quantities import sizes_of
 from trunkline.report.bill.service import reach, supply_of
 from trunkline.report.headline import is_empty, why_empty
 from trunkline.report.numbers import aligned, amount, decimals_for, gap_percent, times_optimum
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import usage_of
-from trunkline.report.wording import at_stake, bound_text, claim, earns, money, saving
+from trunkline.report.wording import at_stake, bound_text, claim, earns, money, saving, wrapped
 
 _MOST_OPENED = 12  # that get a line each
 _ENDINGS = {
@@ -38,6 +39,7 @@ def summarize(plan: PlanData, title: str = "", currency: str = "") -> str:
             f"Left out {counted(len(plan.skipped), contents_of(plan).unit)} with no {lacking}: "
             f"{listing(plan.skipped)}."
         )
+    lines.append(wrapped(unchecked(plan)))
     ending = _ENDINGS.get(plan.status, "finished in")
     lines.append(f"Method {plan.method} {ending} {plan.seconds:.2f} s.")
     return "\n".join(lines)

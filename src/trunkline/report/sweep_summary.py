@@ -7,8 +7,9 @@ from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
 from trunkline.report.numbers import aligned, cost_cell, gap_cell
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import usage_of, with_always_marked
-from trunkline.report.wording import money
+from trunkline.report.wording import money, wrapped
 
 _WIDTH = 88
 
@@ -17,7 +18,8 @@ def summarize_sweep(
     values: Sequence[float], plans: Sequence[PlanData], title: str, currency: str
 ) -> str:
     table = _rent_or_buy if contents_of(plans[0]).format == 1 else _designs
-    return f"{title}\n\n" * bool(title) + table(values, plans, currency)
+    heading = f"{title}\n\n" * bool(title)
+    return f"{heading}{table(values, plans, currency)}{wrapped(unchecked(plans[0]))}\n"
 
 
 def _rent_or_buy(values: Sequence[float], plans: Sequence[PlanData], currency: str) -> str:

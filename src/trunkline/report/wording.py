@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,17 @@ from trunkline.report.usage import Kind, Usage
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 
+_TERMINAL_WIDTH = 96
 _NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 def legible(label: object) -> str:
     """A label's text, with escapes for the characters that XML or UTF-8 cannot hold."""
     return _NOT_TEXT.sub(lambda found: ascii(found[0])[1:-1], str(label))
+
+
+def wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, _TERMINAL_WIDTH, break_on_hyphens=False)
 
 
 def money(figure: str, currency: str) -> str:

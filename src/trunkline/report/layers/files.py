@@ -11,10 +11,10 @@ from trunkline.base.errors import InputError
 from trunkline.base.extras import require
 from trunkline.model.geography import LON_LAT
 from trunkline.model.plan import PlanData, contents_of
-from trunkline.model.problem import ProblemData
 from trunkline.report.layers.frames import LAYERS, geography_of, plan_layer
 from trunkline.report.layers.styles import Rule, link_rules, source_rules, status_rules, style_table
 from trunkline.report.tables.columns import is_gap
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import problem_of, usage_of
 from trunkline.report.wording import OSM_CREDIT, legible
 
@@ -29,7 +29,7 @@ def plan_geopackage(plan: PlanData) -> bytes:
         "sites": status_rules(layers["sites"], contents_of(plan).format == 2),
         "sources": source_rules(len(usage.facilities) > 0),
     }
-    return geopackage(problem_of(plan), layers, styles)
+    return geopackage(plan, layers, styles)
 
 
 def of_one_kind(sites: Any) -> Any:
@@ -39,15 +39,14 @@ def of_one_kind(sites: Any) -> Any:
 
 
 def plan_geojson(plan: PlanData) -> bytes:
-    return geojson(problem_of(plan), plan_layer(plan, "links"))
+    return geojson(plan, plan_layer(plan, "links"))
 
 
 def geopackage(
-    problem: ProblemData, layers: Mapping[str, Any], styles: Mapping[str, Sequence[Rule]]
+    plan: PlanData, layers: Mapping[str, Any], styles: Mapping[str, Sequence[Rule]]
 ) -> bytes:
-    credit = {"DESCRIPTION": OSM_CREDIT} if geography_of(problem).osm_credit else {}
     # Version 1.2 opens in older QGIS without a warning, and lacks nothing that is used here.
-    options = {"layer_options": credit, "dataset_options": {"VERSION": "1.2"}}
+    options = {"layer_options": _description(plan), "dataset_options": {"VERSION": "1.2"}}
     pyogrio = require("pyogrio", _PURPOSE)
     # GDAL writes several layers only to a path, so the file is made aside and placed later.
     try:
@@ -69,12 +68,17 @@ def geopackage(
         ) from None
 
 
-def geojson(problem: ProblemData, links: Any) -> bytes:
-    has_credit = geography_of(problem, on_earth=True).osm_credit
-    options = {"RFC7946": "YES", **({"DESCRIPTION": OSM_CREDIT} if has_credit else {})}
+def geojson(plan: PlanData, links: Any) -> bytes:
+    geography_of(problem_of(plan), on_earth=True)
+    options = {"RFC7946": "YES", **_description(plan)}
     memory = io.BytesIO()  # on a full disk, GDAL would cut the file short and keep quiet
     _write(links.to_crs(LON_LAT), memory, layer="links", driver="GeoJSON", layer_options=options)
     return memory.getvalue()
+
+
+def _description(plan: PlanData) -> dict[str, str]:
+    credit = f" {OSM_CREDIT}" * geography_of(problem_of(plan)).osm_credit
+    return {"DESCRIPTION": unchecked(plan) + credit}
 
 
 def _write(frame: Any, target: Path | io.BytesIO, **options: Any) -> None:

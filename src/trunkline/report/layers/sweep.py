@@ -48,7 +48,7 @@ def sweep_geopackage(ratios: Sequence[float], plans: Sequence[PlanData]) -> byte
         "sites": site_rules(sites, by_service) if chooses else status_rules(sites, False),
         "sources": source_rules(len(facilities) > 0),
     }
-    return geopackage(problem, layers, styles)
+    return geopackage(plans[0], layers, styles)
 
 
 def _service(values: Sequence[float], usages: Sequence[Usage]) -> dict[str, Mapping[int, Any]]:
@@ -65,7 +65,7 @@ def _service(values: Sequence[float], usages: Sequence[Usage]) -> dict[str, Mapp
 
 
 def sweep_geojson(ratios: Sequence[float], plans: Sequence[PlanData]) -> bytes:
-    return geojson(problem_of(plans[0]), _links(ratios, plans))
+    return geojson(plans[0], _links(ratios, plans))
 
 
 def _links(ratios: Sequence[float], plans: Sequence[PlanData]) -> Any:

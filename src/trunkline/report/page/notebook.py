@@ -6,6 +6,7 @@ from trunkline.report import wording
 from trunkline.report.bill.accounts import profit_name, spending
 from trunkline.report.headline import is_empty, why_empty
 from trunkline.report.page.markup import tag
+from trunkline.report.unchecked import unchecked
 
 _LEFT = "text-align:left"
 
@@ -45,4 +46,5 @@ def plan_table(plan: PlanData) -> str:
         remarks.append(f"The source chosen is {plan.details['source']}.")
     if plan.skipped:
         remarks.append(f"Left out: {listing(plan.skipped)}.")
+    remarks.append(unchecked(plan))
     return str(tag("div", tag("table", tag("tbody", *lines)), tag("p", " ".join(remarks))))

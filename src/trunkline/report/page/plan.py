@@ -26,6 +26,7 @@ from trunkline.report.page.map_markup import map_markup, swatch
 from trunkline.report.page.markup import Markup, card, facts, joined, row, section, table, tag
 from trunkline.report.pictures.scene import scene_of
 from trunkline.report.pictures.strokes import PENS, pen_numbers, pens_of
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import Kind, Usage, problem_of, usage_of
 from trunkline.report.wording import amounts, extent, has_lengths, length, quantity
 
@@ -71,6 +72,7 @@ def plan_page(plan: PlanData, title: str, currency: str = "") -> str:
         left_out(plan),
         tag("div.cards", *cards),
         _proof(plan, currency),
+        tag("p.warning", unchecked(plan), id="unchecked"),
         section("Map", map_markup(scene, plan, [usage])),
         *money,
         (_streets if has_streets(plan, usage) else _costliest)(plan, usage, currency),

@@ -15,6 +15,7 @@ from trunkline.report.page.map_data import map_data
 from trunkline.report.page.map_markup import map_markup
 from trunkline.report.page.markup import Markup, card, row, section, table, tag
 from trunkline.report.pictures.scene import scene_of
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import Kind, Usage, problem_of, usage_of, with_always_marked
 from trunkline.report.wording import amounts, extent
 
@@ -55,6 +56,7 @@ def sweep_page(
         left_out(plans[0]),
         tag("div.cards", *_cards(at, plans, usages, currency)),
         _proof(plans, currency),
+        tag("p.warning", unchecked(plans[0]), id="unchecked"),
         section(f"Cost at each {swept.noun}", cost_curve(ratios, plans, currency)),
         section("Map", _slider(at, plans, usages, currency), map_markup(scene, plans[0], usages)),
         section("All plans", all_plans),

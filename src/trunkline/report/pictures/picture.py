@@ -22,6 +22,7 @@ from trunkline.report.pictures.strokes import (
     trails,
     width,
 )
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import Ends, Usage, ends_of, problem_of, usage_of
 from trunkline.report.wording import (
     OSM_CREDIT,
@@ -60,7 +61,7 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
     wide, tall = _INCHES, min(max(_INCHES * up / across, 3.5), 0.85 * _INCHES)
     spare = max(across / wide, up / tall) * np.array([wide, tall / scene.aspect]) - (high - low)
     foot = 0.8 + 0.2 * ((len(usage.catalogue) + 3 * bool(plan.unserved)) // 6)
-    page = np.array([wide + 0.6, tall + 0.9 + foot])  # with room for the heading and the legend
+    page = np.array([wide + 0.6, tall + 1.1 + foot])  # with room for the heading and the legend
     settings = {"svg.fonttype": "none", "svg.hashsalt": "trunkline", "text.usetex": False}
     with require("matplotlib", _PURPOSE).rc_context(settings):
         figure = require("matplotlib.figure", _PURPOSE).Figure(tuple(page))
@@ -76,8 +77,9 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
         if earns(plan):
             revenue, profit = amounts([plan.revenue, plan.revenue - plan.cost], sign)
             words = f"Revenue {revenue}, profit {profit}. {words}"
-        _note(ax, heading, (0, 1), (0, 32), **bold)
-        _note(ax, words, (0, 1), (0, 14), color=_MUTED, fontsize=10.5)
+        _note(ax, heading, (0, 1), (0, 46), **bold)
+        _note(ax, words, (0, 1), (0, 28), color=_MUTED, fontsize=10.5)
+        _note(ax, unchecked(plan), (0, 1), (0, 14), color=_MUTED, fontsize=8.5)
         buffer = io.BytesIO()
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(buffer, format=kind, dpi=160, facecolor="white", metadata=metadata)

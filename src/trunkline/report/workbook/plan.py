@@ -12,6 +12,7 @@ from trunkline.report.bill.quantities import bill_of, sizes_of
 from trunkline.report.bill.service import demand_served, kinds_of_site, sites_of, supply_of
 from trunkline.report.bill.streets import streets_of
 from trunkline.report.headline import headline
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import Usage, problem_of, usage_of
 from trunkline.report.workbook.book import Book, Figure
 
@@ -20,7 +21,7 @@ def plan_workbook(plan: PlanData, title: str, currency: str = "") -> bytes:
     problem, usage, book = problem_of(plan), usage_of(plan), Book(title, currency)
     sign = wording.legible(currency)
     lead = [wording.legible(title) or "Plan", f"{headline(plan, usage, sign)}."]
-    lead.append(wording.claim(plan, sign))
+    lead.append(f"{wording.claim(plan, sign)} {unchecked(plan)}")
     if problem.geography is not None and problem.geography.osm_credit:
         lead.append(f"Map data {wording.OSM_CREDIT}")
     columns = [Column(""), Column("", "money")]

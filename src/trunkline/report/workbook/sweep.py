@@ -8,6 +8,7 @@ from trunkline.report.bill.assumptions import assumptions, reading_notes
 from trunkline.report.bill.listing import Listing
 from trunkline.report.bill.quantities import bill_of
 from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
+from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import problem_of, usage_of, with_always_marked
 from trunkline.report.wording import OSM_CREDIT, legible
 from trunkline.report.workbook.book import Book
@@ -24,7 +25,7 @@ def sweep_workbook(
     book, sign, noun = Book(title, currency), legible(currency), swept_of(plans).noun
     lead = [
         legible(title) or "Sweep",
-        f"{finding(values, plans, with_always_marked(usages), sign)}.",
+        f"{finding(values, plans, with_always_marked(usages), sign)}. {unchecked(plans[0])}",
     ]
     if problem.geography is not None and problem.geography.osm_credit:
         lead.append(f"Map data {OSM_CREDIT}")
