@@ -42,6 +42,18 @@ class Problem:
     - which `sources` to open, from rows of `(node, open_cost, unit_cost)`;
     - which `facilities` to open, from rows of `(node, open_cost)`.
 
+    A plan may have to keep limits:
+
+    - on a source's load, by `source_capacity`, by a `capacity_column` of `sources` or `facilities`,
+      or by `source_sizes`, rows of `(name, capacity, cost)`;
+    - on a route, by `reach` and by `max_drop`, for which each size has a `resistance`;
+    - on the sizes side by side (`max_parallel`), and on the cost (`budget`).
+
+    Loads are below summed demands with `simultaneity`. `voltage` or `temperatures` work out
+    capacities and resistances from the figures of cables or pipes, and `spare` keeps a share of
+    each capacity free. With a `feeder_catalogue`, the `facilities` feed the sites and a source
+    feeds them, in two tiers that share their trenches.
+
     With `years`, rents, leases, unit costs and revenues recur, discounted by `discount_rate`.
     Each table may be a file's path, a DataFrame, a list of rows or a mapping.
 
@@ -77,14 +89,38 @@ class Problem:
         facilities: Any = None,
         years: int | None = None,
         discount_rate: float | None = None,
+        source_capacity: float | None = None,
+        capacity_column: str | None = None,
+        source_sizes: Any = None,
+        max_parallel: int | None = None,
+        budget: float | None = None,
+        site_cost: float | None = None,
+        existing_column: str | None = None,
+        reach: float | None = None,
+        reach_column: str | None = None,
+        max_drop: float | None = None,
+        drop_exponent: int | None = None,
+        simultaneity: float | None = None,
+        simultaneity_exponent: float | None = None,
+        consumers_column: Mapping[Any, float] | str | None = None,
+        voltage: float | None = None,
+        power_factor: float | None = None,
+        temperatures: str | Sequence[float] | None = None,
+        max_gradient: float | None = None,
+        upkeep_column: str | None = None,
+        spare: float | str | None = None,
+        feeder_catalogue: Any = None,
+        facility_sizes: Any = None,
+        split: float | None = None,
     ) -> Self:
         """The problem on any kind of NetworkX graph. Direction is ignored, with a warning.
 
         `demands` maps sites to amounts, or names a node attribute. `weight` names the edge
         attribute that `M` or the two prices multiply; without those, the attributes named by
         `rent` and `buy` are the prices. An edge that lacks its attribute is an error.
-        Positions, as in an OSMnx graph, are kept for drawing and export. `dig_column` names an
-        edge attribute, and `revenue_column` a node attribute, or maps sites to their revenue.
+        Positions, as in an OSMnx graph, are kept for drawing and export. `dig_column`,
+        `reach_column` and `existing_column` name edge attributes. `revenue_column` and
+        `consumers_column` name node attributes, or map sites to values.
         """
         options = _options(locals())
         return cls(problem_from_graph(graph, weight, rent, buy, options))
@@ -117,13 +153,37 @@ class Problem:
         facilities: Any = None,
         years: int | None = None,
         discount_rate: float | None = None,
+        source_capacity: float | None = None,
+        capacity_column: str | None = None,
+        source_sizes: Any = None,
+        max_parallel: int | None = None,
+        budget: float | None = None,
+        site_cost: float | None = None,
+        existing_column: ArrayLike | Sequence[str | None] | None = None,
+        reach: float | None = None,
+        reach_column: ArrayLike | None = None,
+        max_drop: float | None = None,
+        drop_exponent: int | None = None,
+        simultaneity: float | None = None,
+        simultaneity_exponent: float | None = None,
+        consumers_column: Mapping[Any, float] | ArrayLike | None = None,
+        voltage: float | None = None,
+        power_factor: float | None = None,
+        temperatures: str | Sequence[float] | None = None,
+        max_gradient: float | None = None,
+        upkeep_column: str | None = None,
+        spare: float | str | None = None,
+        feeder_catalogue: Any = None,
+        facility_sizes: Any = None,
+        split: float | None = None,
     ) -> Self:
         """The problem in which link `i` joins the nodes labelled `tail[i]` and `head[i]`.
 
         Give `cost` with `M` or the two prices, or give `rent` and `buy`. `demands` maps sites to
         amounts, or is an array beside `sites`; `sites` alone have demand 1 each. Labels can be of
-        any hashable type, and integer arrays are the fastest. `dig_column` is an array beside
-        `cost`, and `revenue_column` a mapping or an array beside `sites`, with NaN for a gap.
+        any hashable type, and integer arrays are the fastest. `dig_column`, `reach_column` and
+        `existing_column` are arrays beside `cost`. `revenue_column` and `consumers_column` are
+        mappings, or arrays beside `sites`. A gap is NaN or `None`.
         """
         options = _options(locals())
         return cls(problem_from_arrays((tail, head, cost, rent, buy), sites, options))
@@ -175,6 +235,30 @@ def read_problem(
     snap: float | None = None,
     crs: Any = None,
     per_metre: bool = False,
+    source_capacity: float | None = None,
+    capacity_column: str | None = None,
+    source_sizes: Any = None,
+    max_parallel: int | None = None,
+    budget: float | None = None,
+    site_cost: float | None = None,
+    existing_column: str | None = None,
+    reach: float | None = None,
+    reach_column: str | None = None,
+    max_drop: float | None = None,
+    drop_exponent: int | None = None,
+    simultaneity: float | None = None,
+    simultaneity_exponent: float | None = None,
+    consumers_column: str | None = None,
+    voltage: float | None = None,
+    power_factor: float | None = None,
+    temperatures: str | Sequence[float] | None = None,
+    max_gradient: float | None = None,
+    upkeep_column: str | None = None,
+    spare: float | str | None = None,
+    spacing: float | None = None,
+    feeder_catalogue: Any = None,
+    facility_sizes: Any = None,
+    split: float | None = None,
 ) -> Problem:
     """Read a network and its demand, with the options of the command line.
 
@@ -192,6 +276,7 @@ def read_problem(
     `area` keeps the sites inside a layer of outlines, a Shapely shape or `(west, south, east,
     north)`. `snap` is the widest gap between streets to close, in metres. `crs` is the reference
     system of whatever states none. `per_metre` says that columns of prices are for one metre.
+    `spacing` puts candidate sources, or facilities in two tiers, on the streets of a map.
 
     Whatever is repaired, dropped or assumed gives an `InputWarning`.
 

@@ -10,7 +10,7 @@ from trunkline.options.problem import ProblemOptions
 
 
 class Candidates(NamedTuple):
-    """Distinct nodes that a plan may open. A facility has no cost for each unit."""
+    """Distinct nodes that a plan may open. Without a feeder, a facility has no `unit_cost`."""
 
     nodes: Ints
     open_cost: Floats

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from trunkline.base.arrays import Floats
 from trunkline.model.catalogue import Size
+from trunkline.model.physics import Physics
 
 
 class StationSize(NamedTuple):
@@ -60,3 +61,4 @@ class Limits:
     maximises_demand: bool = False
     site_cost: float = 0.0
     feeder: Feeder | None = None
+    physics: Physics = Physics()  # noqa: RUF009

@@ -38,7 +38,7 @@ class Network:
     keys: Sequence[Hashable] | None = None  # of each link, where the input was a MultiGraph
     dig: Floats | None = None  # the part of `buy` that is digging; `None` without PRICES
     catalogue: tuple[Size, ...] | None = None
-    length: Floats | None = None  # with a catalogue: what its prices multiply; 0 where owned
+    length: Floats | None = None  # what the prices of either catalogue multiply; 0 where owned
     dig_class: Ints | None = None  # beside `dig`: each link's entry in `dig_classes`
     dig_classes: tuple[DigClass, ...] = ()  # every rule in its order, even one that no link has
     span: Floats | None = None  # with limits: what a link adds to a route, even if it is owned

@@ -38,6 +38,8 @@ def given_options(options: ProblemOptions) -> dict[str, str | float | bool]:
     return {
         name: ",".join(map(str, box))
         if name == "area" and (box := box_of(value))
+        else ",".join(f"{each:g}" for each in value)
+        if name == "temperatures" and isinstance(value, tuple)
         else _shown(value, option.kind is str)
         for name, option in options_of(options).items()
         if (value := getattr(options, name)) is not None and value is not False

@@ -27,7 +27,7 @@ class Sites:
     nodes: Ints
     weights: Floats
     skipped: Ints = field(default_factory=lambda: np.empty(0, np.int32))
-    choices: Choices | None = None  # only where CHOICES or prizes are given
+    choices: Choices | None = None  # only where CHOICES, limits or prizes are given
 
     @property
     def any_source(self) -> bool:
@@ -43,6 +43,7 @@ def checked_sites(
     skip_unreachable: bool,
     geography: Geography | None = None,
     choices: Choices | None = None,
+    has_feeder: bool = False,
 ) -> Sites:
     """Add up repeated sites, and make sure that each that must be served can reach a source.
 
@@ -52,15 +53,19 @@ def checked_sites(
     demand = np.bincount(nodes, weights, len(network.labels)).astype(np.float64)
     revenue = None if choices is None else choices.revenue
     needed = demand if revenue is None else demand * np.isnan(revenue)
+    anywhere = sources is None
     if sources is None:
         sources, goal = np.empty(0, np.int32), _MOST_DEMAND
         part, usable = network.parts(), np.ones(len(demand), np.bool_)
         if geography is not None:  # a site that is too far to join a street has no link
             usable = np.isin(np.arange(len(demand)), np.append(network.tail, network.head))
+        fed = _near_facilities(part, choices) if has_feeder else np.ones(len(demand), np.bool_)
+        usable &= fed
         held = np.bincount(part, (needed if (needed * usable).any() else demand) * usable)
-        reached = part == part[held[part].argmax()]
+        reached = (part == part[held[part].argmax()]) & fed
+        goal = f"a facility in {goal}" if has_feeder else goal
     else:
-        reached, goal = _reached(network, sources, choices)
+        reached, goal = _reached(network, sources, choices, has_feeder)
     stranded = indices((needed > 0) & ~reached)
     if len(stranded) and not skip_unreachable:
         labels = network.labels_of(stranded)
@@ -71,7 +76,7 @@ def checked_sites(
             "for the rest with `skip_unreachable`.",
             labels,
         )
-    if goal == _MOST_DEMAND:  # an optional site with no link must not become its own source
+    if anywhere:  # an optional site with no link must not become its own source
         stranded = indices((demand > 0) & ~reached & ((needed > 0) | ~usable))
     kept = np.setdiff1d(indices(demand > 0), stranded)
     if choices is not None:
@@ -81,9 +86,16 @@ def checked_sites(
     return Sites(np.unique(sources), kept, demand[kept], stranded, choices)
 
 
-def _reached(network: Network, sources: Ints, choices: Choices | None) -> tuple[Bools, str]:
+def _near_facilities(part: Ints, choices: Choices | None) -> Bools:
+    assert choices is not None and choices.facilities is not None
+    return np.isin(part, part[choices.facilities.nodes])
+
+
+def _reached(
+    network: Network, sources: Ints, choices: Choices | None, has_feeder: bool
+) -> tuple[Bools, str]:
     """The nodes that some plan can serve, and the words for what they reach."""
-    if choices is not None and choices.facilities is not None:
+    if choices is not None and choices.facilities is not None and not has_feeder:
         bought, rented = network.parts(network.buy), network.parts(network.rent)
         offered = choices.facilities.nodes
         ends = np.append(sources, offered[np.isin(bought[offered], bought[sources])])
@@ -93,7 +105,10 @@ def _reached(network: Network, sources: Ints, choices: Choices | None) -> tuple[
     if len(sources) == 0:
         raise InputError("`source` is empty. Name at least one node that serves the sites.")
     part = network.parts()
-    return np.isin(part, part[sources]), "a source"
+    reached = np.isin(part, part[sources])
+    if has_feeder:
+        return reached & _near_facilities(part, choices), "a facility that a source can feed"
+    return reached, "a source"
 
 
 def check_reachable_coverage(network: Network, sites: Sites) -> None:
@@ -102,9 +117,9 @@ def check_reachable_coverage(network: Network, sites: Sites) -> None:
         if sites.any_source:
             most = np.bincount(network.parts()[sites.nodes], sites.weights).max(initial=0.0)
         else:
-            most = math.fsum(
-                sites.weights[_reached(network, sites.sources, choices)[0][sites.nodes]]
-            )
+            has_feeder = choices.facilities is not None and network.span is not None
+            reached, _ = _reached(network, sites.sources, choices, has_feeder)
+            most = math.fsum(sites.weights[reached[sites.nodes]])
         _check_coverage(choices.coverage, float(most), choices.all_demand)
 
 

@@ -13,6 +13,7 @@ from trunkline.options.option import Check
 
 LARGEST = 1e50  # below this, no sum of products of a cost, a rate and a demand can overflow
 SMALLEST = 1e-100  # above this, no such product can round to 0
+_HOTTEST = 180  # °C, up to which our figures for water hold
 
 
 def number(wanted: str, fits: Callable[[float], bool]) -> Check:
@@ -58,6 +59,10 @@ def capped(rate: float) -> float:
     return rate
 
 
+positive = number("a finite number above 0", lambda x: 0 < capped(x) < math.inf)
+amount = number("a finite number, 0 or more", lambda x: 0 <= capped(x) < math.inf)
+
+
 def share(name: str, value: object) -> float:
     """From 0 to 1. Text may have a decimal comma, and may be a percentage."""
     if isinstance(value, str):
@@ -65,6 +70,24 @@ def share(name: str, value: object) -> float:
             text = value.strip().replace(",", ".")
             value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     return float(number("a share such as 0.9 or 90%", lambda x: 0 <= x <= 1)(name, value))
+
+
+def spare_share(name: str, value: object) -> float:
+    if (found := share(name, value)) == 1:
+        raise InputError(f"`{name}` leaves nothing to use. Give a share below 1, such as 20%.")
+    return found
+
+
+def supply_and_return(name: str, value: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError, OverflowError):
+        parts = re.split("[,;/]", value) if isinstance(value, str) else value
+        supply, back = map(float, parts)
+        if 0 < back < supply <= _HOTTEST:
+            return supply, back
+    raise InputError(
+        f"`{name}` must be those of supply and return, the hotter first, from above 0 to "
+        f"{_HOTTEST} °C, such as 80,50. It is {quoted(value)}."
+    )
 
 
 def box_of(value: Any) -> tuple[float, ...] | None:

@@ -14,13 +14,14 @@ from trunkline.model.network import Network
 from trunkline.read.prices.tariff import Costs, Tariff
 from trunkline.read.tables.origins import column_table
 
-DIG_ARRAY = "dig_column"
-"""The name of the column that an array of dig prices stands for."""
+LINK_ARRAYS = "dig_column", "reach_column", "existing_column"
+"""The options that are arrays here. Each stands for a column of its own name."""
 
 
 def array_network(
-    tail: Any, head: Any, cost: Any, rent: Any, buy: Any, dig: Any, tariff: Tariff, notes: list[str]
+    links: tuple[Any, ...], arrays: dict[str, Any], tariff: Tariff, notes: list[str]
 ) -> Network:
+    tail, head, cost, rent, buy = links
     count = length_of("tail", tail)
     check_length("head", head, "tail", count)
 
@@ -41,11 +42,12 @@ def array_network(
             "Digging always needs `cost`, the length that its price multiplies."
         )
     columns, digs = {}, None
-    if dig is not None:
-        check_length(DIG_ARRAY, dig, "tail", count)
-        columns[DIG_ARRAY] = column_of(as_list(dig))
-    if tariff.digging:
-        digs = tariff.digs(column_table("The arrays", columns, range(count), "link"), notes)
+    for name, values in arrays.items():
+        check_length(name, values, "tail", count)
+        columns[name] = column_of(as_list(values))
+    if tariff.digging or arrays:
+        table = column_table("The arrays", columns, range(count), "link")
+        costs, digs = tariff.with_routes(costs, table), tariff.digs(table, notes)
     labels, ends = _numbered_ends(tail, head)
     return tariff.network(labels, ends[:count], ends[count:], costs, digs)
 

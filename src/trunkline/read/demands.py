@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, listing, quoted
 from trunkline.model.amounts import checked_demands
 from trunkline.model.geography import column_of
 from trunkline.model.labels import NodeFinder, source_labels
+from trunkline.model.limits import Limits
 from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs, checked_pairs
 from trunkline.model.sites import Sites
@@ -15,16 +15,25 @@ from trunkline.options.problem import ProblemOptions
 from trunkline.read.arrays import as_list, check_length, length_of
 from trunkline.read.choices.refusals import check_combination
 from trunkline.read.choices.sites import chosen_sites, revenue_of
+from trunkline.read.limits.assembly import limits_of
+from trunkline.read.limits.loads import consumer_counts
 from trunkline.read.places import read_offers
+from trunkline.read.prices.tariff import Tariff
 from trunkline.read.request import Reading
+from trunkline.read.spelling import Names
 from trunkline.read.tables.demands import Demands, checked_revenues
 from trunkline.read.tables.origins import column_table
+from trunkline.read.tables.table import Table
 
 GIVE_SOURCE = (
     "Give `source`, the node that serves the sites, or `any_source` to have the best one chosen, "
     "or a table of candidates as `sources`."
 )
 _PAIR_FORMS = "as in {('a', 'b'): 12} or [('a', 'b', 12)]"
+_SITE_VALUES = {
+    "revenue_column": "each optional site to its revenue, as in {'a': 900}",
+    "consumers_column": "sites to their numbers of consumers, as in {'a': 8}",
+}
 
 
 def check_kind(options: ProblemOptions, sites: Any = None) -> list[str]:
@@ -44,47 +53,53 @@ def check_kind(options: ProblemOptions, sites: Any = None) -> list[str]:
 
 
 def given_demand(
-    network: Network, options: ProblemOptions, demands: Any, revenue: Any, sites: Any = None
-) -> Sites | Pairs:
-    """`revenue` maps sites to what they earn, or is an array beside `sites`."""
+    network: Network, tariff: Tariff, options: ProblemOptions, sites: Any = None
+) -> tuple[Sites | Pairs, Limits | None]:
+    """The options of the sites' columns map sites to values, or are arrays beside `sites`."""
     source, any_source, pairs = options.source, options.any_source, options.pairs
     skip_unreachable = options.skip_unreachable
     if not network.labels:
         raise InputError("The network has no nodes. Give it at least one link.")
     if pairs is not None:
-        return _pairs(network, _pair_rows(pairs), skip_unreachable)
-    labels, amounts = _site_columns(demands, sites)
+        return _pairs(network, _pair_rows(pairs), skip_unreachable), None
+    labels, amounts = _site_columns(options.demands, sites)
     if source is None and not any_source and options.sources is None:
         raise InputError(f"The sites have no source. {GIVE_SOURCE}")
     finder = NodeFinder(network.labels)
     sources = None if source is None else finder.find(source_labels(source), lambda _: "`source`")
     nodes = finder.find(labels, lambda _: "The sites")
     weights = checked_demands(amounts, lambda site: f"The demand of {quoted(labels[site])}")
-    own = None if revenue is None else _revenue(revenue, labels, sites is not None)
-    rows = Demands(labels, weights, lambda _: "The sites", revenue_of(options, weights, own))
-    offers = read_offers(options, Reading("The network", network), None)
-    return chosen_sites(network, options, sources, nodes, rows, offers)
+    own = consumers = None
+    if options.revenue_column is not None:
+        table = _site_table("revenue_column", options.revenue_column, labels, sites is not None)
+        own = checked_revenues(table.numbers(0, gaps=[0])[0], table.place(0))
+    if options.consumers_column is not None:
+        table = _site_table("consumers_column", options.consumers_column, labels, sites is not None)
+        consumers = consumer_counts(table, weights, "consumers_column", True)
+    revenue = revenue_of(options, weights, own)
+    rows = Demands(labels, weights, lambda _: "The sites", revenue, consumers=consumers)
+    offers, names = (
+        read_offers(options, Reading("The network", network), None),
+        Names(network.labels),
+    )
+    found = chosen_sites(network, options, sources, nodes, rows, offers, names)
+    return found, limits_of(options, tariff, network, found, (nodes, rows), offers, names)
 
 
-def _revenue(given: Any, labels: list[Hashable], is_beside: bool) -> Floats:
+def _site_table(option: str, given: Any, labels: list[Hashable], is_beside: bool) -> Table:
     if hasattr(given, "items"):
         by_site = dict(given.items())
         if strangers := [site for known in [set(labels)] for site in by_site if site not in known]:
             raise InputError(
-                f"`revenue_column` names {listing(strangers)}, with no demand. Give each a demand."
+                f"`{option}` names {listing(strangers)}, with no demand. Give each a demand."
             )
         values = [by_site.get(label) for label in labels]
     elif is_beside:
-        check_length("revenue_column", given, "sites", len(labels))
+        check_length(option, given, "sites", len(labels))
         values = as_list(given)
     else:
-        raise InputError(
-            "`revenue_column` must map each optional site to its revenue, as in {'a': 900}, "
-            f"not {quoted(given)}."
-        )
-    columns = {"revenue_column": column_of(values)}
-    table = column_table("The sites", columns, list(map(quoted, labels)), "site")
-    return checked_revenues(table.numbers(0, gaps=[0])[0], table.place(0))
+        raise InputError(f"`{option}` must map {_SITE_VALUES[option]}, not {quoted(given)}.")
+    return column_table("The sites", {option: column_of(values)}, list(map(quoted, labels)), "site")
 
 
 def _site_columns(demands: Any, sites: Any) -> tuple[list[Hashable], Any]:

@@ -121,7 +121,10 @@ def _from_stp(path: Path, text: str, request: Request) -> Reading:
     if request.per_metre:
         raise no_price_columns(path)
     if request.tariff.attributes:
-        raise InputError(f"{path} is an STP file, which has no columns. Give `dig_price` alone.")
+        routes, remedy = request.tariff.routes, "Give `dig_price` alone"
+        if routes.reach_column or routes.existing_column:
+            remedy = f"Leave out `{'reach' if routes.reach_column else 'existing'}_column`"
+        raise InputError(f"{path} is an STP file, which has no columns. {remedy}.")
     network, root, demand = parse_stp(path, text, request.tariff, request.notes)
     if request.wants_demand and demand is not None and request.demand_column is not None:
         raise InputError("`demand_column` names a column of `demands`. Give that table too.")

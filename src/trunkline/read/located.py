@@ -10,6 +10,7 @@ from trunkline.base.arrays import NONE, Floats, Ints, indices
 from trunkline.base.errors import InputError, counted, listing, quoted
 from trunkline.model.geography import LON_LAT, Columns, Geography, great_circle, link_geography
 from trunkline.model.network import Network
+from trunkline.read.limits.unused import warn_if_unused
 from trunkline.read.prices.per_metre import for_whole_links, no_price_columns, note_flat_prices
 from trunkline.read.prices.tariff import Costs
 from trunkline.read.request import Request
@@ -79,6 +80,9 @@ class Skeleton:
         tariff = request.tariff
         costs = link_costs(table, tariff, request.cost_column, measure if measured else None)
         costs = _whole(costs, table, request, geography)
+        if tariff.is_limited:
+            costs = _measured(costs, table, request, geography)
+        costs = tariff.with_routes(costs, table, request.cost_column)
         digs = tariff.digs(table, request.notes)
         return tariff.network(self.labels, self.tail, self.head, costs, digs)
 
@@ -99,6 +103,23 @@ class Skeleton:
     def _unplaced(self, xy: Floats) -> list[Hashable]:
         linked = np.bincount(np.append(self.tail, self.head), minlength=len(xy)) > 0
         return [self.labels[node] for node in indices(linked & np.isnan(xy[:, 0])).tolist()]
+
+
+def _measured(costs: Costs, table: Table, request: Request, geography: Geography | None) -> Costs:
+    """With the links' lengths as their spans, where their costs are known to be something else."""
+    routes, is_street = request.tariff.routes, geography is not None and geography.osm_credit
+    if request.per_metre or (is_street and request.cost_column not in (None, "length")):
+        routes.refuse_other_costs(table.path)
+    elif costs.length is not None:
+        is_other = table.has([request.cost_column or "cost"]) and request.cost_column != "length"
+        if is_other and (routes.drops_by or (routes.has_reach and not routes.reach_column)):
+            option = "cost_column" if routes.drops_by else "reach_column"
+            remedy = f"Routes are measured by the links' costs, unless `{option}` names it."
+            warn_if_unused(table, ["length"], remedy)
+        return costs
+    if (metres := link_lengths(table)) is None and geography is not None:
+        metres = None if np.isnan(geography.length).any() else geography.length
+    return costs._replace(span=metres)
 
 
 def _whole(costs: Costs, table: Table, request: Request, geography: Geography | None) -> Costs:

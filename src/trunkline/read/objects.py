@@ -7,7 +7,7 @@ from trunkline.base.errors import warn
 from trunkline.model.problem import ProblemData
 from trunkline.model.record import Record, given_options
 from trunkline.options.problem import ProblemOptions
-from trunkline.read.arrays import DIG_ARRAY, array_network
+from trunkline.read.arrays import LINK_ARRAYS, array_network
 from trunkline.read.demands import check_kind, given_demand
 from trunkline.read.graphs.geography import graph_geography
 from trunkline.read.graphs.networkx import graph_network, node_values
@@ -19,15 +19,16 @@ def problem_from_graph(
 ) -> ProblemData:
     check_kind(options)
     notes: list[str] = []
-    network = graph_network(graph, weight, rent, buy, tariff_of(options), notes)
-    demands, revenue = options.demands, options.revenue_column
-    if isinstance(demands, str):
-        demands = node_values(graph, demands, "demands")
-    if isinstance(revenue, str):
-        revenue = node_values(graph, revenue, "revenue_column")
-    demand = given_demand(network, options, demands, revenue)
+    tariff = tariff_of(options)
+    network = graph_network(graph, weight, rent, buy, tariff, notes)
+    values: dict[str, Any] = {
+        name: node_values(graph, attribute, name)
+        for name in ("demands", "revenue_column", "consumers_column")
+        if isinstance(attribute := getattr(options, name), str)
+    }
+    demand, limits = given_demand(network, tariff, replace(options, **values))
     geography = graph_geography(graph, network.tail, network.head)
-    return ProblemData(network, demand, geography, _record(options, notes))
+    return ProblemData(network, demand, geography, _record(options, notes), limits)
 
 
 def problem_from_arrays(
@@ -36,11 +37,12 @@ def problem_from_arrays(
     """`links` are their tails, heads, costs, rents and prices of buying."""
     check_kind(options, sites)
     notes: list[str] = []
-    dig = options.dig_column
-    tariff = tariff_of(replace(options, dig_column=None if dig is None else DIG_ARRAY))
-    network = array_network(*links, dig, tariff, notes)
-    demand = given_demand(network, options, options.demands, options.revenue_column, sites)
-    return ProblemData(network, demand, None, _record(options, notes))
+    arrays = {name: array for name in LINK_ARRAYS if (array := getattr(options, name)) is not None}
+    titles: dict[str, Any] = {name: name for name in arrays}
+    tariff = tariff_of(replace(options, **titles))
+    network = array_network(links, arrays, tariff, notes)
+    demand, limits = given_demand(network, tariff, options, sites)
+    return ProblemData(network, demand, None, _record(options, notes), limits)
 
 
 def _record(options: ProblemOptions, notes: list[str]) -> Record:

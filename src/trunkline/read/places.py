@@ -49,38 +49,48 @@ def read_demand(
         return _layer_sites(demands, layer, request)
     table = open_table(demands, "demands", _PLACED, "node,demand", layer, mark, labels)
     if not _gives_positions(table, reading, request):
-        return _in_area(table_demands(table, column, request.revenue_column), reading, request)
+        rows = table_demands(table, column, request.revenue_column)
+        rows = rows._replace(consumers=request.consumers(table, rows.weights))
+        return _in_area(rows, reading, request)
     table.warn_if_empty("sites")
     places, table = _rows_in_area(_table_places(table, "site", request), table, request)
-    return as_sites(places, table, column, request.revenue_column, request.notes)
+    places = as_sites(places, table, column, request.revenue_column, request.notes)
+    return replace(places, consumers=request.consumers(table, places.weights))
 
 
 def read_offers(
     options: ProblemOptions, reading: Reading, request: Request | None
-) -> Offers | None:
+) -> tuple[Offers, ...]:
     """Without a `request`, as for arrays, candidates can only name nodes."""
-    option, noun = (
-        ("sources", "candidate") if options.facilities is None else ("facilities", "facility")
-    )
-    if (origin := getattr(options, option)) is None:
-        return None
+    given = [option for option in HEADERS if getattr(options, option) is not None]
+    tables = [(option, *_offered(option, options, reading, request)) for option in given]
+    if (name := options.capacity_column) and not any(table.has([name]) for _, table, _ in tables):
+        tables[0][1].column([name], "Name the right one with `capacity_column`.")
+    return tuple(table_offers(*each, options) for each in tables)
+
+
+def _offered(
+    option: str, options: ProblemOptions, reading: Reading, request: Request | None
+) -> tuple[Table, Places | None]:
+    origin, noun = getattr(options, option), "candidate" if option == "sources" else "facility"
     if request is not None and is_layer(origin):
         require_maps("Reading a map")
         from trunkline.read.layers.layer import SITES, read_layer
 
         kind = SITES._replace(role=option, option="")
         table, columns, shapes, crs, *_ = read_layer(origin, None, kind, request)
-        return table_offers(option, table, places_at(table, shapes, crs, columns, noun))
+        return table, places_at(table, shapes, crs, columns, noun)
     mark, labels = options.decimal_mark, reading.network.labels
-    table = open_table(origin, option, _PLACED, HEADERS[option], None, mark, labels)
+    header = ",".join(filter(None, (HEADERS[option], options.capacity_column)))
+    table = open_table(origin, option, _PLACED, header, None, mark, labels)
     if not _gives_positions(table, reading, request):
-        return table_offers(option, table, None)
+        return table, None
     if request is None:
         raise InputError(
             f"{table.path}: only read_problem joins positions to a network. Call that, or name "
             "each candidate's node in a column 'node'."
         )
-    return table_offers(option, table, _table_places(table, noun, request))
+    return table, _table_places(table, noun, request)
 
 
 def _layer_sites(origin: Any, name: str | None, request: Request) -> Places:
@@ -91,10 +101,12 @@ def _layer_sites(origin: Any, name: str | None, request: Request) -> Places:
     places = places_at(layer.table, layer.shapes, layer.crs, layer.columns, "site")
     places, table = _rows_in_area(places, layer.table, request)
     column, notes = request.demand_column, request.notes
-    if not by_tags:
-        return as_sites(places, table, column, request.revenue_column, notes)
-    weights = building_demands(table, column, notes)
-    return replace(places, weights=weights, revenue=revenues(table, request.revenue_column))
+    if by_tags:
+        weights = building_demands(table, column, notes)
+        places = replace(places, weights=weights, revenue=revenues(table, request.revenue_column))
+    else:
+        places = as_sites(places, table, column, request.revenue_column, notes)
+    return replace(places, consumers=request.consumers(table, places.weights))
 
 
 def _gives_positions(table: Table, reading: Reading, request: Request | None) -> bool:
@@ -154,8 +166,11 @@ def _in_area(demands: Demands, reading: Reading, request: Request) -> Demands:
 
 def _own_demand(reading: Reading, request: Request) -> Demands | Traffic | Places:
     if (demand := reading.demand) is not None:
-        if request.revenue_column is not None and getattr(demand, "revenue", None) is None:
-            raise InputError("`revenue_column` names a column of `demands`. Give that table too.")
+        for name in "revenue", "consumers":
+            if getattr(request, f"{name}_column") and getattr(demand, name, None) is None:
+                raise InputError(
+                    f"`{name}_column` names a column of `demands`. Give that table too."
+                )
         return _in_area(demand, reading, request) if isinstance(demand, Demands) else demand
     if request.demand_column is not None and not reading.hint:
         raise InputError(

@@ -13,6 +13,8 @@ from trunkline.read.choices.sites import chosen_sites, revenue_of
 from trunkline.read.demands import GIVE_SOURCE, check_kind
 from trunkline.read.files.limits import within_memory
 from trunkline.read.formats import read_network, require_maps
+from trunkline.read.limits.assembly import limits_of
+from trunkline.read.limits.spacing import with_spaced_candidates
 from trunkline.read.places import read_demand, read_offers
 from trunkline.read.prices.tariff import tariff_of
 from trunkline.read.request import Reading, Request, Wanted
@@ -31,22 +33,30 @@ def problem_from_files(options: ProblemOptions) -> ProblemData:
     reading = read_network(options.network, request)
     if reading.streets and request.nodes and request.nodes.crs is None:
         request = replace(request, nodes=replace(request.nodes, crs=request.crs))
+    if options.spacing is not None and reading.streets is None:
+        raise InputError(
+            f"{reading.name} is no map of streets, which `spacing` needs. List the candidates as "
+            f"`{'sources' if options.feeder_catalogue is None else 'facilities'}` instead."
+        )
     wanted = _wanted(options, reading, request, spots)
-    has_places = isinstance(wanted.demand, Places) or (wanted.offers and wanted.offers.places)
+    has_places = isinstance(wanted.demand, Places) or any(each.places for each in wanted.offers)
     if has_places or spots or (request.nodes and reading.streets):
         require_maps("Joining positions to a network")
         from trunkline.read.maps.joining import joined
 
         reading, wanted = joined(reading, wanted, request, options.skip_unreachable)
+    if options.spacing is not None:
+        wanted = with_spaced_candidates(options, reading, wanted, request.notes)
     for note in request.notes:
         warn(note)
-    return _found(options, reading, wanted, tuple(request.notes))
+    return _found(options, reading, wanted, request)
 
 
 def _request(options: ProblemOptions) -> Request:
     mark, revenue_column = options.decimal_mark, options.revenue_column
-    if revenue_column is not None and not isinstance(revenue_column, str):
-        raise InputError(f"`revenue_column` must be a column's name, not {quoted(revenue_column)}.")
+    for name in "revenue_column", "consumers_column":
+        if not isinstance(value := getattr(options, name), str | None):
+            raise InputError(f"`{name}` must be a column's name, not {quoted(value)}.")
     chosen = [] if options.source is None else source_labels(options.source)
     request = Request(
         tariff=tariff_of(options),
@@ -59,6 +69,8 @@ def _request(options: ProblemOptions) -> Request:
         decimal_mark=mark,
         sources=chosen,
         revenue_column=revenue_column,
+        consumers_column=options.consumers_column,
+        is_simultaneous=options.simultaneity is not None,
         snap=options.snap,
         per_metre=options.per_metre,
     )
@@ -91,11 +103,11 @@ def _wanted(
                 "or give `demands` too."
             )
         refuse_for_pairs(options, f"the pairs of {reading.name}")
-        return Wanted(demand, None, None, None)
-    named = options.source if given or options.sources is not None else reading.root
+        return Wanted(demand, None, None)
+    named = options.source if given or options.offers_sources else reading.root
     # Prizes with no root may be collected by a tree that lies anywhere.
     has_prizes = demands is None and demand.revenue is not None and options.revenue_column is None
-    if not (given or options.sources is not None or named is not None or has_prizes):
+    if not (given or options.offers_sources or named is not None or has_prizes):
         at = "" if reading.geography is None else " `source_at` gives the source by its position."
         raise InputError(f"{reading.name} names no source. {GIVE_SOURCE}{at}")
     revenue = revenue_of(options, demand.weights, demand.revenue)
@@ -108,10 +120,11 @@ def _wanted(
 
 
 def _found(
-    options: ProblemOptions, reading: Reading, wanted: Wanted, notes: tuple[str, ...]
+    options: ProblemOptions, reading: Reading, wanted: Wanted, request: Request
 ) -> ProblemData:
     """With the demand by the numbers of its nodes."""
     network, names = reading.network, Names(reading.network.labels, reading.aliases)
+    notes = tuple(request.notes)
     geography = reading.geography and replace(reading.geography, notes=notes)
     record, demand = Record(given_options(options), reading.columns, None, notes), wanted.demand
     if isinstance(demand, Traffic):
@@ -124,4 +137,8 @@ def _found(
     sites = chosen_sites(network, options, roots, nodes, demand, wanted.offers, names, geography)
     if demand.columns:
         record = replace(record, sites=SiteRows(nodes, demand.columns))
-    return ProblemData(network, sites, geography, record)
+    is_own = options.demands is None and options.demand_layer is None
+    has_prizes = is_own and getattr(reading.demand, "revenue", None) is not None
+    found = network, sites, (nodes, demand), wanted.offers, names
+    limits = limits_of(options, request.tariff, *found, has_prizes=has_prizes)
+    return ProblemData(network, sites, geography, record, limits)

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from trunkline.base.arrays import Bools
+from trunkline.base.arrays import Bools, Floats
 from trunkline.model.geography import Columns, Geography
 from trunkline.model.network import Network
 from trunkline.read.choices.offers import Offers
+from trunkline.read.limits.loads import consumer_counts
 from trunkline.read.prices.tariff import Tariff
 from trunkline.read.tables.demands import Demands, Traffic
 from trunkline.read.tables.positions import Places
+from trunkline.read.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,15 @@ class Request:
     decimal_mark: str | None
     sources: Sequence[Hashable]  # as the options name them
     revenue_column: str | None = None
+    consumers_column: str | None = None
+    is_simultaneous: bool = False
     crs: str | None = None  # of whatever states none
     snap: float | None = None
     per_metre: bool = False
     area: Callable[[NDArray[Any], str], Bools] | None = None  # which shapes in a CRS it holds
+
+    def consumers(self, table: Table, weights: Floats) -> Floats | None:
+        return consumer_counts(table, weights, self.consumers_column, self.is_simultaneous)
 
 
 class Streets(NamedTuple):
@@ -65,4 +72,4 @@ class Wanted(NamedTuple):
     demand: Demands | Traffic | Places
     sources: list[Hashable] | None
     spots: Places | None  # the positions of sources
-    offers: Offers | None
+    offers: tuple[Offers, ...] = ()  # of sources, of facilities, or of both

@@ -7,12 +7,16 @@ import numpy as np
 
 from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, Place, listing, warn
-from trunkline.model.amounts import checked_demands
+from trunkline.model.amounts import checked_demands, checked_prices
+from trunkline.options.problem import ProblemOptions
+from trunkline.read.limits.unused import warn_if_unused
 from trunkline.read.tables.demands import NODE
 from trunkline.read.tables.positions import Places, position_titles
 from trunkline.read.tables.table import Table
 
 _OPEN_COST, _UNIT_COST = ("open_cost", "opening_cost"), ("unit_cost",)
+_CAPACITY = "capacity", "max_load", "rating"
+_NOUNS = {"sources": "source", "facilities": "facility"}
 HEADERS = {"sources": "node,open_cost,unit_cost", "facilities": "node,open_cost"}
 
 
@@ -25,36 +29,48 @@ class Offers(NamedTuple):
     unit_cost: Floats
     place: Place
     places: Places | None = None
+    capacity: Floats | None = None  # NaN where a row has none
 
     @property
     def noun(self) -> str:
-        return "source" if self.option == "sources" else "facility"
+        return _NOUNS[self.option]
 
 
-def table_offers(option: str, table: Table, places: Places | None) -> Offers:
+def table_offers(
+    option: str, table: Table, places: Places | None, options: ProblemOptions
+) -> Offers:
     if not table.rows:
         raise InputError(
             f"{table.path}: there are no candidates. Add a row of {HEADERS[option]} for each, "
             f"or leave out `{option}`."
         )
     columns = [table.find(_OPEN_COST), table.find(_UNIT_COST)]
-    present = [column for column in columns if column is not None]
+    limit = None if options.capacity_column is None else table.find([options.capacity_column])
+    present = [column for column in (*columns, limit) if column is not None]
     numbers = dict(zip(present, table.numbers(*present, gaps=present), strict=True))
     open_cost, unit_cost = (
         np.zeros(len(table.rows)) if at is None else _costs(numbers[at], table.place(at))
         for at in columns
     )
-    if option == "facilities":
+    capacity = None if limit is None else numbers[limit]
+    if limit is None:
+        warn_if_unused(table, _CAPACITY, "To limit each one's load to it, give `capacity_column`.")
+    else:
+        checked_prices(np.where(np.isnan(numbers[limit]), 0.0, numbers[limit]), table.place(limit))
+    if option == "facilities" and options.feeder_catalogue is None:
         _check_facilities(table, columns[0], numbers, unit_cost)
     elif columns[0] is None and (others := _unread(table, present)):
+        noun, sizes = _NOUNS[option], getattr(options, f"{_NOUNS[option]}_sizes")
+        price = "is free" if sizes is None else "costs only its size"
         warn(
-            f"{table.path}: there is no column 'open_cost', so opening a source is free. "
+            f"{table.path}: there is no column 'open_cost', so opening a {noun} {price}. "
             f"If one of {listing(others)} is that cost, rename it."
         )
     if places is not None:
-        return Offers(option, places.labels, open_cost, unit_cost, places.place, places)
+        return Offers(option, places.labels, open_cost, unit_cost, places.place, places, capacity)
     node = table.column(NODE)
-    return Offers(option, table.labels(node), open_cost, unit_cost, table.place(node))
+    labels, place = table.labels(node), table.place(node)
+    return Offers(option, labels, open_cost, unit_cost, place, None, capacity)
 
 
 def _costs(numbers: Floats, place: Place) -> Floats:
@@ -73,8 +89,8 @@ def _check_facilities(
         )
     if unit_cost.any():
         raise InputError(
-            f"{table.path}: a facility has no 'unit_cost'. Remove the column, or give plants "
-            "as `sources`."
+            f"{table.path}: a facility has no 'unit_cost'. Remove the column, give plants "
+            "as `sources`, or plan two tiers with `feeder_catalogue`."
         )
 
 

@@ -1,6 +1,6 @@
 """Puts sites, sources and choices together, by the numbers of their nodes."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,8 @@ def revenue_of(options: ProblemOptions, weights: Floats, own: Floats | None) -> 
     """Each row's revenue as given, with NaN where it must be served. `own` is the input's."""
     if options.revenue is not None:
         return weights * options.revenue
-    return np.zeros(len(weights)) if own is None and options.coverage is not None else own
+    is_optional = options.coverage is not None or options.budget is not None
+    return np.zeros(len(weights)) if own is None and is_optional else own
 
 
 def chosen_sites(
@@ -30,23 +31,27 @@ def chosen_sites(
     sources: Ints | None,
     nodes: Ints,
     demands: Demands,
-    offers: Offers | None,
-    names: Names | None = None,
+    offers: Sequence[Offers],
+    names: Names,
     geography: Geography | None = None,
 ) -> Sites:
     """`nodes` are those of the `demands`, whose revenue is as `revenue_of` gives it."""
-    choices = None
-    if demands.revenue is not None or any(getattr(options, each) is not None for each in CHOICES):
+    choices, is_fed = None, options.feeder_catalogue is not None
+    chooses = options.limits or any(getattr(options, each) is not None for each in CHOICES)
+    if demands.revenue is not None or chooses:
         years = years_of(options)
         annuity = 1.0 if years is None else years.annuity
         revenue = None if demands.revenue is None else _by_node(network, nodes, demands) * annuity
         choices = Choices(revenue, options.coverage or 0.0, years=years)
-        if offers is not None:
-            found = _candidates(network, offers, names or Names(network.labels), annuity)
-            sources, choices = _with_candidates(network, sources, choices, offers, found)
+        for each in offers:
+            found = _candidates(network, each, names, annuity)
+            if is_fed and each.option == "facilities":
+                choices = replace(choices, facilities=found)
+            else:
+                sources, choices = _with_candidates(network, sources, choices, each, found)
     skip = options.skip_unreachable
     return checked_sites(
-        network, sources, nodes, demands.weights, demands.place, skip, geography, choices
+        network, sources, nodes, demands.weights, demands.place, skip, geography, choices, is_fed
     )
 
 

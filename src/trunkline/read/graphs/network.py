@@ -70,11 +70,11 @@ def _node_demands(name: str, file: GraphFile, request: Request) -> Demands | Non
     sites = {label: data for label, data in nodes if attribute in data}
     if not sites:
         return None
-    names = [attribute]
-    if any(request.revenue_column in data for data in sites.values()):
-        names = list(dict.fromkeys([attribute, str(request.revenue_column)]))
+    asked = filter(None, (attribute, request.revenue_column, request.consumers_column))
+    names = [name for name in dict.fromkeys(asked) if any(name in data for data in sites.values())]
     rows = [[data.get(name) for name in names] for data in sites.values()]
     nodes_named = list(map(quoted, sites))
     table = Table(name, ",", names, rows, nodes_named, "node", decimal_mark=request.decimal_mark)
-    revenue = revenues(table, request.revenue_column)
-    return Demands(list(sites), demand_amounts(table, attribute), table.row_place, revenue)
+    revenue, weights = revenues(table, request.revenue_column), demand_amounts(table, attribute)
+    consumers = request.consumers(table, weights)
+    return Demands(list(sites), weights, table.row_place, revenue, None, consumers)

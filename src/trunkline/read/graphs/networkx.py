@@ -33,13 +33,17 @@ def graph_network(
         )
     if tariff.by_cost or tariff.digging:
         length = _prices(edges, weight, "or name the right one with `weight`")
-    if tariff.digging:
-        columns = edge_columns([edge[-1] for edge in edges]) if tariff.attributes else {}
-        ends = [quoted(edge[:-1]) for edge in edges]
-        digs = tariff.digs(column_table("The graph", columns, ends, "edge"), notes)
+    elif tariff.is_limited and all(weight in edge[-1] for edge in edges):
+        length = _prices(edges, weight, "")
+    costs = Costs(length, own)
+    if tariff.digging or tariff.is_limited:
+        is_read = tariff.attributes or tariff.is_limited
+        columns = edge_columns([edge[-1] for edge in edges]) if is_read else {}
+        table = column_table("The graph", columns, [quoted(edge[:-1]) for edge in edges], "edge")
+        costs, digs = tariff.with_routes(costs, table, weight), tariff.digs(table, notes)
     numbers = {label: node for node, label in enumerate(graph)}
     tail, head = (np.array([numbers[edge[end]] for edge in edges], np.int32) for end in (0, 1))
-    network = tariff.network(list(numbers), tail, head, Costs(length, own), digs)
+    network = tariff.network(list(numbers), tail, head, costs, digs)
     if graph.is_multigraph():
         network = replace(network, keys=[edge[2] for edge in edges])
     if graph.is_directed():
@@ -85,12 +89,13 @@ def _prices(edges: list[Any], attribute: str, remedy: str) -> Floats:
 
 def close_opposite_arcs(network: Network) -> None:
     """Of two opposite arcs at the same prices, the later is closed, so that links keep numbers."""
-    rent, buy = network.rent.tolist(), network.buy.tolist()
+    figures = network.rent, network.buy, network.span, network.existing
+    alike = [each.tolist() for each in figures if each is not None]
     unpaired: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     closed = []
     for arc, (tail, head) in enumerate(np.column_stack((network.tail, network.head)).tolist()):
         for twin in unpaired.get((head, tail), ()):
-            if all(math.isclose(p[arc], p[twin], rel_tol=_SAME_PRICE) for p in (rent, buy)):
+            if all(math.isclose(p[arc], p[twin], rel_tol=_SAME_PRICE) for p in alike):
                 unpaired[head, tail].remove(twin)
                 closed.append(arc)
                 break

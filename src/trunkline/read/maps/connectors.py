@@ -83,6 +83,13 @@ def _priced(
             f"Connectors are priced like the median street: {rates.rent:.6g} a metre to rent, "
             f"and {rates.buy:.6g} to buy."
         )
+    costs = costs._replace(span=metres)
+    if (column := tariff.routes.reach_column) is not None and len(metres):
+        usual = Costs(reading.network.span).per_metre(reading.geography.length)
+        costs = costs._replace(span=metres * usual)
+        notes.append(
+            f"Connectors add as much {column!r} as the median street: {usual:.6g} a metre."
+        )
     digs = None if tariff.digging is None else tariff.digging.of_connectors(len(metres), notes)
     return tariff.network(labels, tail, head, costs, digs)
 

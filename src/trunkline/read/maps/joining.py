@@ -9,6 +9,7 @@ from trunkline.base.arrays import Bools, Floats, Ints
 from trunkline.base.errors import InputError, counted
 from trunkline.model.geography import Geography, SiteFeatures
 from trunkline.model.network import Network
+from trunkline.read.choices.offers import Offers
 from trunkline.read.maps.access import REACH, Access, Frontage
 from trunkline.read.maps.connectors import connected
 from trunkline.read.maps.distant import length, too_far
@@ -47,17 +48,17 @@ def joined(
         geography = replace(
             geography, sites=SiteFeatures(nodes, demand.weights, wkb, demand.columns)
         )
-        demand = Demands(new.labels_of(nodes), demand.weights, demand.place, demand.revenue)
+        demand = demand.at(new.labels_of(nodes))
     if spots is not None:
         sources = new.labels_of(new.add(spots, "new", notes))
-    if offers is not None and offers.places is not None:
-        labels = new.labels_of(new.add(offers.places, offers.noun, notes))
-        offers = offers._replace(labels=labels, places=None)
+    offers = tuple(_added(each, new, notes) for each in offers)
     names = Names(new.labels, reading.aliases)
     roots = np.unique(names.find(sources or [], lambda _: "`source`"))
-    candidates = roots[:0] if offers is None else names.find(offers.labels, offers.place)
-    if offers is not None and offers.option == "sources":
-        roots = np.union1d(roots, candidates)
+    candidates = roots[:0]
+    for each in offers:
+        found = names.find(each.labels, each.place)
+        candidates = np.append(candidates, found)
+        roots = np.union1d(roots, found) if each.option == "sources" else roots
     sites, needed = _site_nodes(demand, names)
     sites, needed = np.setdiff1d(np.append(sites, candidates), roots), needed[: 0 if skip else None]
     survey = _Survey(network, geography, plane, reading.streets.level, new)
@@ -66,6 +67,13 @@ def joined(
     network, geography = connected(reading, request, survey.lines, frontage, new, joining, access)
     reading = replace(reading, network=network, geography=geography)
     return reading, Wanted(demand, sources, None, offers)
+
+
+def _added(offers: Offers, new: Newcomers, notes: list[str]) -> Offers:
+    if offers.places is None:
+        return offers
+    labels = new.labels_of(new.add(offers.places, offers.noun, notes))
+    return offers._replace(labels=labels, places=None)
 
 
 def _site_nodes(demand: Demands | Traffic, names: Names) -> tuple[Ints, Ints]:

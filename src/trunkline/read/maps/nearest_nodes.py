@@ -14,7 +14,6 @@ from trunkline.read.maps.distant import length, too_far
 from trunkline.read.maps.newcomers import Newcomers
 from trunkline.read.maps.plane import Plane, Shapes
 from trunkline.read.request import Reading, Wanted
-from trunkline.read.tables.demands import Demands
 from trunkline.read.tables.positions import Places
 
 
@@ -73,9 +72,13 @@ def at_nearest_nodes(
     if spots is not None:
         sources = labels_at(spots, "source")
     if isinstance(demand, Places):
-        demand = Demands(labels_at(demand, "site"), demand.weights, demand.place, demand.revenue)
-    if offers is not None and offers.places is not None:
-        offers = offers._replace(labels=labels_at(offers.places, "candidate"), places=None)
+        demand = demand.at(labels_at(demand, "site"))
+    offers = tuple(
+        each._replace(labels=labels_at(each.places, "candidate"), places=None)
+        if each.places
+        else each
+        for each in offers
+    )
     added = plane.back(shapely.get_coordinates(shapely.centroid(new.shapes)))
     geography = replace(geography, xy=np.concatenate((geography.xy, added)))
     network = replace(network, labels=new.labels)

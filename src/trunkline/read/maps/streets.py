@@ -47,6 +47,7 @@ def street_network(drawing: Drawing, request: Request) -> Reading:
     labels = [drawing.ids.get(each, unnamed) for each, unnamed in named]
     row = drawing.row[pieces.line]
     costs, digs = _costs(drawing, row, pieces, request), request.tariff.digs(table, request.notes)
+    costs = _with_routes(costs, drawing, pieces, request)
     network = request.tariff.network(labels, pieces.tail, pieces.head, costs, digs and digs.of(row))
     geography = Geography(
         lines.plane.crs,
@@ -86,6 +87,18 @@ def _costs(drawing: Drawing, row: Ints, pieces: Pieces, request: Request) -> Cos
     return costs._replace(owned=owned[row])
 
 
+def _with_routes(costs: Costs, drawing: Drawing, pieces: Pieces, request: Request) -> Costs:
+    """What a feature adds to a route is for the whole of it, as its own prices are."""
+    routes, table, row = request.tariff.routes, drawing.table, drawing.row[pieces.line]
+    if request.cost_column not in (None, "length") or request.per_metre:
+        routes.refuse_other_costs(table.path)
+    span = pieces.length
+    if (stated := routes.spans(table, request.cost_column)) is not None:
+        span = stated[row] * shares(row if drawing.feature is None else drawing.feature[row], span)
+    existing = routes.existing(table, request.tariff.catalogue)
+    return costs._replace(span=span, existing=None if existing is None else existing[row])
+
+
 def _of_pieces(costs: Costs, drawing: Drawing, pieces: Pieces, request: Request) -> Costs:
     """A feature's own prices are for the whole of it, so its pieces share them by length."""
     row = drawing.row[pieces.line]
@@ -96,7 +109,7 @@ def _of_pieces(costs: Costs, drawing: Drawing, pieces: Pieces, request: Request)
         costs = for_whole_links(costs, of_row)
     else:
         note_flat_prices(costs, of_row, request.cost_column, request.notes)
-    share, (length, own, _) = shares(feature, pieces.length), costs
+    share, length, own = shares(feature, pieces.length), costs.length, costs.own
     return Costs(
         pieces.length if length is None else length[row] * share,
         own and (own[0][row] * share, own[1][row] * share),

@@ -32,7 +32,7 @@ def only_buildings(layer: Layer, request: Request) -> tuple[Layer, bool]:
     if not {"osm_way_id", "building"} <= set(layer.columns):
         return layer, False
     own = layer.table.find([request.demand_column] if request.demand_column else DEMAND)
-    asked = filter(None, (request.demand_column, request.revenue_column))
+    asked = filter(None, (request.demand_column, request.revenue_column, request.consumers_column))
     columns = with_tags(layer.columns, (*BUILDING_TAGS, *asked))
     kept = np.array(list(map(is_building, texts(columns, "building") or ())), np.bool_)
     if own is not None:  # whatever the user has given a demand is a site

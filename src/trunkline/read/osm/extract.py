@@ -93,12 +93,13 @@ def _buildings(path: Path, extract: Extract, request: Request) -> Places | None:
     buildings = [extract.buildings[row] for row in np.flatnonzero(kept).tolist()]
     if not buildings:
         return None
-    asked = [request.demand_column, request.revenue_column]
+    asked = [request.demand_column, request.revenue_column, request.consumers_column]
     table, columns = _tags(path, buildings, BUILDING_TAGS, asked, request)
     weights = building_demands(table, request.demand_column, request.notes)
     labels = [f"{building.kind}/{building.id}" for building in buildings]
     revenue = revenues(table, request.revenue_column)
-    return Places(labels, shapes[kept], LON_LAT, weights, table.row_place, columns, revenue)
+    figures = revenue, request.consumers(table, weights)
+    return Places(labels, shapes[kept], LON_LAT, weights, table.row_place, columns, *figures)
 
 
 def _outline(building: Element, extract: Extract) -> Any:

@@ -1,7 +1,6 @@
 """The price of digging each link: its own, or that of the first rule that fits, or the usual."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,10 +14,9 @@ from trunkline.options.problem import ProblemOptions
 from trunkline.read.files.limits import MOST_RULES, check_count
 from trunkline.read.tables.origins import open_table
 from trunkline.read.tables.table import Table, plain_title
-from trunkline.read.tables.values import members
+from trunkline.read.tables.values import members, plain_value
 
 _COLUMN, _VALUE, _PRICE = ("column", "attribute", "tag", "key"), ("value",), ("price", "dig_price")
-_SPELLINGS = {"true": "yes", "t": "yes", "false": "no", "f": "no"}
 
 
 class Rule(NamedTuple):
@@ -90,7 +88,9 @@ class Digging:
 def digging_of(options: ProblemOptions) -> Digging | None:
     """`None` where no option of PRICES is given."""
     column, rules, price = options.dig_column, options.dig_prices, options.dig_price
-    if all(each is None for each in (column, rules, price, options.catalogue)):
+    if all(
+        each is None for each in (column, rules, price, options.catalogue, options.feeder_catalogue)
+    ):
         return None
     if column is not None and not isinstance(column, str):
         raise InputError(f"`dig_column` must be a column's name, not {quoted(column)}.")
@@ -122,13 +122,15 @@ def _first_rules(rules: tuple[Rule, ...], table: Table, notes: list[str]) -> Int
                 f"{listing(table.header, 20) or 'unnamed ones'}. Name one of those, or remove "
                 "the rule."
             )
-        by_column.setdefault(column, {}).setdefault(_plain(rule.value), number)
+        by_column.setdefault(column, {}).setdefault(plain_value(rule.value), number)
     first, fitting = np.full(len(table.rows), len(rules), np.int32), set[int]()
     for column, numbers in by_column.items():
         texts = ["" if cell is None else str(cell) for cell in table.cells(column)]
         best = {}
         for text in set(texts):
-            found = [numbers[key] for key in map(_plain, {text, *members(text)}) if key in numbers]
+            found = [
+                numbers[key] for key in map(plain_value, {text, *members(text)}) if key in numbers
+            ]
             best[text] = min(found, default=len(rules))
             fitting.update(found)
         first = np.minimum(first, np.array([best[text] for text in texts], np.int32))
@@ -140,12 +142,3 @@ def _first_rules(rules: tuple[Rule, ...], table: Table, notes: list[str]) -> Int
             "that no earlier row is the same."
         )
     return first
-
-
-def _plain(text: str) -> str:
-    """One spelling for Primary and primary, for 2 and 2.0, and for True and yes."""
-    text = text.strip().casefold()
-    with suppress(ValueError):
-        if abs(number := float(text)) < 2**53:  # longer ids would be rounded
-            return repr(number)
-    return _SPELLINGS.get(text, text)

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Bools, Floats, Ints
-from trunkline.base.errors import InputError
+from trunkline.base.arrays import NONE, Bools, Floats, Ints
+from trunkline.base.errors import InputError, quoted
 from trunkline.model.amounts import Rates, rates_of, scaled
 from trunkline.model.catalogue import Size
 from trunkline.model.choices import years_of
 from trunkline.model.network import Network
+from trunkline.model.physics import Physics
 from trunkline.options.problem import ProblemOptions
-from trunkline.read.prices.catalogue import read_catalogue
+from trunkline.read.limits.links import Routes
+from trunkline.read.prices.catalogue import read_catalogues
 from trunkline.read.prices.digging import Digging, Digs, digging_of
 from trunkline.read.tables.table import Table
 
@@ -25,6 +27,8 @@ class Costs(NamedTuple):
     length: Floats | None
     own: tuple[Floats, Floats] | None = None  # to rent and to buy
     owned: Bools | None = None
+    span: Floats | None = None  # what each adds to a route, where that is not `length`
+    existing: Ints | None = None
 
     def per_metre(self, metres: Floats) -> float:
         """The median cost of a metre, among the links that have one."""
@@ -42,6 +46,10 @@ class Tariff:
     digging: Digging | None = None
     annuity: float = 1.0
     rents_bought_links: bool = False  # as sites do on their way to a facility
+    is_limited: bool = False
+    routes: Routes = Routes()  # noqa: RUF009
+    feeder: tuple[Size, ...] | None = None
+    physics: Physics = Physics()  # noqa: RUF009
 
     @property
     def by_cost(self) -> bool:
@@ -50,8 +58,15 @@ class Tariff:
 
     @property
     def attributes(self) -> list[str]:
-        """The columns of the links that prices depend on."""
-        return [] if self.digging is None else self.digging.attributes
+        """The columns of the links that prices and limits depend on."""
+        named = filter(None, (self.routes.reach_column, self.routes.existing_column))
+        return [*([] if self.digging is None else self.digging.attributes), *named]
+
+    def with_routes(self, costs: Costs, table: Table, cost_column: str | None = None) -> Costs:
+        """For a table with one row for each link."""
+        span = self.routes.spans(table, cost_column)
+        existing = self.routes.existing(table, self.catalogue)
+        return costs._replace(span=costs.span if span is None else span, existing=existing)
 
     def digs(self, table: Table, notes: list[str]) -> Digs | None:
         return None if self.digging is None else self.digging.of_links(table, notes)
@@ -59,7 +74,38 @@ class Tariff:
     def network(
         self, labels: Sequence[Hashable], tail: Ints, head: Ints, costs: Costs, digs: Digs | None
     ) -> Network:
-        length, own, owned = costs
+        network = self._priced(labels, tail, head, costs, digs)
+        return self._with_limits(network, costs) if self.is_limited else network
+
+    def _with_limits(self, network: Network, costs: Costs) -> Network:
+        count, closed = len(network.tail), np.isinf(np.minimum(network.rent, network.buy))
+        owned = np.zeros(count, np.bool_) if costs.own is None else costs.own[1] == 0
+        if costs.owned is not None:
+            owned = owned | costs.owned
+        if (span := costs.length if costs.span is None else costs.span) is None:
+            if self.routes.has_reach:
+                raise InputError(
+                    "`reach` needs each link's length, and these have only prices. Give what each "
+                    "adds to a route with `reach_column`."
+                )
+            span = np.zeros(count)
+        if network.dig is None:
+            free = Digging().of_links(Table("", ",", [], [()] * count, ()), [])
+            classes = Digging().classes
+            network = replace(network, dig=free.price, dig_class=free.kind, dig_classes=classes)
+        existing = None
+        if self.routes.existing_column is not None:
+            existing = np.full(count, NONE, np.int32)
+            if costs.existing is not None:
+                existing[~owned] = costs.existing[~owned]
+        network = replace(network, span=span.copy(), owned=owned, existing=existing)
+        network.close(np.flatnonzero(closed).tolist())
+        return network
+
+    def _priced(
+        self, labels: Sequence[Hashable], tail: Ints, head: Ints, costs: Costs, digs: Digs | None
+    ) -> Network:
+        length, own, owned = costs[:3]
         if own is not None:
             rent, buy = own[0] * self.annuity, own[1].copy()
         else:
@@ -75,7 +121,7 @@ class Tariff:
         is_free = buy == 0 if own is not None else length == 0
         length = np.where(is_free if owned is None else is_free | owned, 0.0, length)
         dig = scaled(length, digs.price)
-        sized = None if self.catalogue is None else length
+        sized = length if self.catalogue or self.feeder else None
         classes = digs.kind, self.digging.classes
         return Network(
             labels, tail, head, rent, buy + dig, None, dig, self.catalogue, sized, *classes
@@ -83,23 +129,32 @@ class Tariff:
 
 
 def tariff_of(options: ProblemOptions) -> Tariff:
-    rates, years, catalogue = rates_of(options), years_of(options), None
+    rates, years = rates_of(options), years_of(options)
     annuity = 1.0 if years is None else years.annuity
-    if options.catalogue is not None:
-        if rates is not None:
-            other = "`M`" if options.M is not None else "`rent_price` and `buy_price`"
-            raise InputError(
-                f"`catalogue` takes the place of {other}. Leave one out. In a catalogue, a size "
-                "with a fixed price of 0 is rented."
-            )
-        catalogue = tuple(
-            size._replace(per_unit=size.per_unit * annuity) if size.is_lease else size
-            for size in read_catalogue(options.catalogue, options.decimal_mark)
+    if options.catalogue is not None and rates is not None:
+        other = "`M`" if options.M is not None else "`rent_price` and `buy_price`"
+        raise InputError(
+            f"`catalogue` takes the place of {other}. Leave one out. In a catalogue, a size "
+            "with a fixed price of 0 is rented."
         )
+    routes = _routes(options)
+    catalogue, feeder, physics = read_catalogues(options, annuity)
+    if catalogue is not None:
         rates = Rates(
             min((size.per_unit for size in catalogue if size.is_lease), default=math.inf),
             min((size.fixed for size in catalogue if not size.is_lease), default=math.inf),
         )
     elif rates is not None:
         rates = Rates(rates.rent * annuity, rates.buy)
-    return Tariff(rates, catalogue, digging_of(options), annuity, options.facilities is not None)
+    rents = options.facilities is not None and feeder is None
+    limited = bool(options.limits), routes, feeder, physics
+    return Tariff(rates, catalogue, digging_of(options), annuity, rents, *limited)
+
+
+def _routes(options: ProblemOptions) -> Routes:
+    for name in "reach_column", "existing_column", "capacity_column", "upkeep_column":
+        if not isinstance(value := getattr(options, name), str | None):
+            raise InputError(f"`{name}` must be a column's name, not {quoted(value)}.")
+    drops = (name for name in ("max_drop", "voltage", "temperatures") if name in options.limits)
+    has_reach = options.reach is not None
+    return Routes(options.reach_column, options.existing_column, has_reach, next(drops, None))

@@ -26,6 +26,7 @@ class Demands(NamedTuple):
     place: Place
     revenue: Floats | None = None  # NaN where a site must be served
     columns: Columns | None = None  # the table's others, such as an address
+    consumers: Floats | None = None
 
     def only(self, rows: Longs) -> "Demands":
         return Demands(
@@ -34,6 +35,7 @@ class Demands(NamedTuple):
             lambda at: self.place(rows[at]),
             None if self.revenue is None else self.revenue[rows],
             self.columns and {name: values[rows] for name, values in self.columns.items()},
+            None if self.consumers is None else self.consumers[rows],
         )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from trunkline.base.arrays import Floats, Longs
 from trunkline.base.errors import InputError, Place, counted, listing, quoted
 from trunkline.model.geography import LON_LAT, Columns, off_the_globe
-from trunkline.read.tables.demands import DEMAND, NODE, demand_amounts, revenues
+from trunkline.read.tables.demands import DEMAND, NODE, Demands, demand_amounts, revenues
 from trunkline.read.tables.origins import open_table, table_columns
 from trunkline.read.tables.table import Table, plain_title
 
@@ -33,6 +33,11 @@ class Places:
     place: Place
     columns: Columns = field(default_factory=dict)
     revenue: Floats | None = None  # NaN where a site must be served
+    consumers: Floats | None = None
+
+    def at(self, labels: Sequence[Hashable]) -> Demands:
+        """As the sites at these nodes."""
+        return Demands(labels, self.weights, self.place, self.revenue, None, self.consumers)
 
     def only(self, rows: Longs) -> "Places":
         return Places(
@@ -43,6 +48,7 @@ class Places:
             lambda at: self.place(rows[at]),
             {name: values[rows] for name, values in self.columns.items()},
             None if self.revenue is None else self.revenue[rows],
+            None if self.consumers is None else self.consumers[rows],
         )
 
 
