@@ -34,7 +34,7 @@ EXPECTED = {
     "nodes": [[15.611, 48.412], [15.612, 48.413]],
     "bids": {"Mühle": 1234.5, "007": 2},
     "scenarios": [("Mühle", "links.csv", ["007"], 1234.5)],
-    "catalogue": (("Mühle", float("inf"), 1234.5, 2),),
+    "catalogue": (("Mühle", float("inf"), 1234.5, 2, 0, 0),),
     "dig_prices": [1234.5**2, 4],
     "sources": [[1, 2], [1234.5, 2], [0, 0.5]],
     "facilities": [[1, 2], [1234.5, 2], [0, 0]],

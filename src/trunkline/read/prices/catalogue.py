@@ -83,7 +83,7 @@ def _opened(options: ProblemOptions, option: str) -> Table | None:
     if option == "catalogue" and options.voltage is not None:
         header = ",".join(("name", "fixed", *CABLE))
     elif option == "catalogue" and options.temperatures is not None:
-        header = f"name,fixed,{DIAMETER[0]},{ROUGHNESS[0]}"
+        header = f"name,fixed,{DIAMETER[0]}"
     elif option == "catalogue" and options.max_drop is not None:
         header += ",resistance"
     if options.upkeep_column is not None:
