@@ -3,7 +3,7 @@
 import numpy as np
 
 from trunkline.base.errors import counted
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report import wording
 from trunkline.report.numbers import round_amount
 from trunkline.report.usage import Kind, Usage, problem_of
@@ -15,11 +15,18 @@ def is_empty(plan: PlanData) -> bool:
 
 
 def why_empty(plan: PlanData) -> str:
+    if maximises_demand(plan):
+        found = "can be served" if plan.status == "optimal" else "was found that can be served"
+        return f"No site {found} within the budget, so the plan builds nothing"
     if not wording.earns(plan):
         return "No site has to be served, so the plan builds nothing"
     if plan.status == "optimal":
         return "Nothing pays at these prices, so the plan builds nothing"
     return "Nothing was found that pays at these prices, so the plan builds nothing"
+
+
+def facilities(count: int) -> str:
+    return f"{count:,} facilit{'y' if count == 1 else 'ies'}"
 
 
 def headline(plan: PlanData, usage: Usage, currency: str) -> str:
@@ -38,6 +45,12 @@ def headline(plan: PlanData, usage: Usage, currency: str) -> str:
     if rents:
         extent = wording.extent if buys else wording.link_extent
         steps.append(f"{leasing} {extent(usage, Kind.RENTED)}")
+    if contents_of(plan).format == 3 and (count := len(usage.facilities)):
+        steps = (
+            [f"{steps[0]} and {facilities(count)}", *steps[1:]]
+            if buys
+            else [*steps, f"open {facilities(count)}"]
+        )
     served, every = len(usage.service.served), len(np.concatenate(usage.service[:3]))
     sites = f"{served:,} of " * (served < every) + counted(every, "site")
     cost = wording.money(round_amount(plan.cost), currency)

@@ -1,15 +1,18 @@
 """What people call a network's links and sites, where the input says more than their labels do."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from trunkline.base.arrays import Ints
 from trunkline.model.geography import Columns
+from trunkline.model.plan import Link
 from trunkline.model.problem import ProblemData
 from trunkline.report.wording import legible
 
 CONNECTOR = "Connector"
+_MOST_STEPS = 12  # links, beyond which a street's name no longer says where a node is
 
 
 def street_names(problem: ProblemData, links: Ints) -> list[str]:
@@ -29,6 +32,34 @@ def link_names(problem: ProblemData, links: Ints) -> list[str]:
         else name or (f"Unnamed way ({kind})" if kind else "Unnamed street")
         for name, kind, is_connector in zip(names, classes, geography.connector[links], strict=True)
     ]
+
+
+def link_name(problem: ProblemData, link: Link) -> str:
+    name = link_names(problem, np.array([link.index], np.int32))[0]
+    return name or legible(f"{link.tail} \u2013 {link.head}")
+
+
+def streets_at(problem: ProblemData, labels: Sequence[Hashable]) -> list[str]:
+    """The named streets that meet at each node, or else those that are fewest links away."""
+    network, numbers = problem.network, problem.network.saved_numbers()
+    names = street_names(problem, np.arange(len(network.tail), dtype=np.int32))
+    if not any(names):
+        return [""] * len(labels)
+    touching = defaultdict(list)
+    for tail, head, name in zip(network.tail.tolist(), network.head.tolist(), names, strict=True):
+        touching[tail].append((head, name))
+        touching[head].append((tail, name))
+
+    def nearest(node: int) -> str:
+        seen, rim = {node}, [node]
+        for steps in range(_MOST_STEPS):
+            if found := sorted({name for at in rim for _, name in touching[at] if name}):
+                return "near " * (steps > 0) + " / ".join(found[:2])
+            rim = list({other for at in rim for other, _ in touching[at]} - seen)
+            seen.update(rim)
+        return ""
+
+    return [nearest(numbers[label]) for label in labels]
 
 
 def site_names(problem: ProblemData, nodes: Ints) -> list[str] | None:

@@ -5,16 +5,28 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from trunkline.base.errors import counted, listing, quoted
-from trunkline.model.plan import PlanData, contents_of, lacks_baselines
+from trunkline.model.plan import PlanData, contents_of, lacks_baselines, maximises_demand
 from trunkline.report.bill.accounts import cash_flow, profit_name, spending, years_of
 from trunkline.report.bill.listing import Cell, Column, Listing
+from trunkline.report.bill.order import cables_of
 from trunkline.report.bill.quantities import sizes_of
-from trunkline.report.bill.service import reach, supply_of
+from trunkline.report.bill.service import PLACE, demand_served, reach, supply_of
+from trunkline.report.bill.stations import limits_of, station_listings, stations_by_size
 from trunkline.report.headline import is_empty, why_empty
+from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.numbers import aligned, amount, decimals_for, gap_percent, times_optimum
 from trunkline.report.unchecked import unchecked
-from trunkline.report.usage import usage_of
-from trunkline.report.wording import at_stake, bound_text, claim, earns, money, saving, wrapped
+from trunkline.report.usage import Usage, usage_of
+from trunkline.report.wording import (
+    at_stake,
+    bound_text,
+    claim,
+    earns,
+    money,
+    no_better,
+    saving,
+    wrapped,
+)
 
 _MOST_OPENED = 12  # that get a line each
 _ENDINGS = {
@@ -59,11 +71,14 @@ def _design(plan: PlanData, currency: str) -> list[str]:
     lines = [*_aligned(rows, currency), ""]
     if is_empty(plan):
         return [*lines, f"{why_empty(plan)}."]
-    lines += _table(_saved_sizes(plan) if usage is None else sizes_of(plan, usage), currency)
+    is_design = contents_of(plan).format == 3
+    lines += _table(_sizes(plan, usage), currency)
     if years := cash_flow(plan):
         lines += _table(years._replace(columns=[Column(years.title), *years.columns[1:]]), currency)
-    if len(plan.opened) > 1 or any(each.cost for each in plan.opened):
-        supply = supply_of(plan, usage).without("Longitude, latitude")
+    if is_design:
+        lines += _stations_and_limits(plan, currency)
+    elif len(plan.opened) > 1 or any(each.cost for each in plan.opened):
+        supply = supply_of(plan, usage).without(PLACE)
         lines += _table(supply.shortened(_MOST_OPENED, "nodes"), currency)
     if problem is None or usage is None:
         return lines + [f"Leaves out {counted(len(plan.unserved), 'site')}."] * bool(plan.unserved)
@@ -73,14 +88,42 @@ def _design(plan: PlanData, currency: str) -> list[str]:
         reasons = [f"{declined:,} by choice"] * (declined > 0)
         reasons += [f"{unreachable:,} that no route reaches"] * (unreachable > 0)
         lines.append(f"Leaves out {', and '.join(reasons)}.")
-    return lines
+    if is_design and (served := demand_served(problem, usage)[0]):
+        site, unit = (money(amount(plan.cost / n), currency) for n in (len(plan.sites), served))
+        lines.append(f"It costs {site} for each site served, and {unit} for each unit of demand.")
+    return lines + [wrapped(words) for words in [binding(uses_of(plan))] if words]
+
+
+def _sizes(plan: PlanData, usage: Usage | None) -> Listing:
+    if usage is None:
+        return _saved_sizes(plan)
+    if contents_of(plan).format < 3 or not usage.catalogue:
+        return sizes_of(plan, usage)
+    cables = cables_of(plan, usage)
+    short = [c._replace(name=c.name.removeprefix("Of it, ")) for c in cables.columns]
+    return cables._replace(columns=short)
+
+
+def _stations_and_limits(plan: PlanData, currency: str) -> list[str]:
+    """A town's stations are counted by size. The report and the workbook list each."""
+    lines = _table(stations_by_size(plan).without("Names"), currency)
+    for stations in station_listings(plan):
+        wide = [c.name for c in stations.columns if c.name.startswith(("Longest", "Greatest"))]
+        if len(stations.rows) <= _MOST_OPENED or not lines:
+            brief = stations.without(PLACE, "Street", *wide).shortened(_MOST_OPENED, "nodes")
+            lines += _table(brief, currency)
+    return lines + _table(limits_of(plan).without("Places"), currency)
 
 
 def _saved_sizes(plan: PlanData) -> Listing:
     """Without its problem, a plan knows no lengths."""
     costs = defaultdict(list)
     for link in plan.links:
-        costs[str(link.size)].append(link.cost)
+        costs[
+            f"{link.size}"
+            + ", feeder" * (link.tier == "feeder")
+            + ", kept" * (link.action == "keep")
+        ].append(link.cost)
     columns = [Column("Size"), Column("Links", "number"), Column("Cost", "money")]
     rows: list[list[Cell]] = [[name, len(each), math.fsum(each)] for name, each in costs.items()]
     return Listing("sizes", "", columns, rows)
@@ -145,10 +188,12 @@ def _saving(plan: PlanData, baseline: float | None, offer: str) -> str:
 
 def _proofs(plan: PlanData, currency: str) -> list[str]:
     if plan.status == "optimal":
-        better = "makes more profit" if earns(plan) else "costs less"
-        return [f"This plan is proven optimal: no plan {better} (gap 0%)."]
+        return [f"This plan is proven optimal: {no_better(plan)} (gap 0%)."]
     if plan.lower_bound is None or plan.gap is None:
         lines = ["No lower bound was computed, so the gap to the best plan is not known."]
+    elif maximises_demand(plan):
+        share = f"That is {gap_percent(plan.gap)} (the gap) of the demand left unserved."
+        lines = [claim(plan), share]
     elif earns(plan):
         lines = [
             claim(plan, currency),
@@ -156,7 +201,7 @@ def _proofs(plan: PlanData, currency: str) -> list[str]:
         ]
     else:
         gap = gap_percent(plan.gap)
-        if contents_of(plan).format == 2:
+        if contents_of(plan).format > 1:
             gap += f", or {at_stake(plan, currency)},"
         lines = [
             f"No plan can cost less than {bound_text(plan, currency)} (the lower bound),",

@@ -22,7 +22,7 @@ from trunkline.report.workbook.sweep import sweep_workbook
 
 def write_sweep(
     ratios: Sequence[float],
-    plans: Sequence[PlanData],
+    plans: Sequence[PlanData | None],
     path: str | os.PathLike[str],
     *,
     title: str = "",
@@ -32,20 +32,29 @@ def write_sweep(
 
     `.json` holds the plans, and `.csv` their figures. `.html` is a report and `.xlsx` a workbook,
     which show the `title` and the `currency`. `.gpkg` and `.geojson` give each link the values at
-    which it is bought.
+    which it is bought. A value with no plan is left out.
 
     Raises:
         InputError: As for `write_plan`, or there is not one plan for each ratio.
     """
-    if len(plans) == 0 or len(ratios) != len(plans):
+    if not any(plans) or len(ratios) != len(plans):
         raise InputError(
             f"There are {len(ratios)} ratios and {len(plans)} plans. Give one plan for each ratio, "
             "and at least one."
         )
     check_output(Path(path), kinds=SWEEP_FORMATS)
-    if contents_of(plans[0]).swept == "coverages":
+    ratios, found = with_plans(ratios, plans)
+    if contents_of(found[0]).swept == "coverages":
         ratios = [share("ratios", value) for value in ratios]  # `sweep` takes "90%" too
-    write_sweep_outputs(ratios, plans, [Path(path)], title, checked_currency(currency))
+    write_sweep_outputs(ratios, found, [Path(path)], title, checked_currency(currency))
+
+
+def with_plans(
+    values: Sequence[float], plans: Sequence[PlanData | None]
+) -> tuple[list[float], list[PlanData]]:
+    """The values that have a plan, and their plans."""
+    kept = [value for value, plan in zip(values, plans, strict=True) if plan is not None]
+    return kept, [plan for plan in plans if plan is not None]
 
 
 def write_sweep_outputs(
@@ -72,7 +81,7 @@ def sweep_json(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
 def _sweep_csv(ratios: Sequence[float], plans: Sequence[PlanData]) -> str:
     """One row for each plan."""
     figures = ["status", "cost", "buy_cost", "rent_cost", "lower_bound", "gap"]
-    more = ["revenue", "objective"] * (contents_of(plans[0]).format == 2)
+    more = ["revenue", "objective"] * (contents_of(plans[0]).format > 1)
     names = [swept_of(plans).field, *figures, "links_bought", "links_rented", "seconds", *more]
     rows: list[list[object]] = [[*names, *["sites_served", "demand_served"] * bool(more)]]
     for ratio, plan in zip(ratios, plans, strict=True):

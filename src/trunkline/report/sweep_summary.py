@@ -36,7 +36,7 @@ def _rent_or_buy(values: Sequence[float], plans: Sequence[PlanData], currency: s
 def _designs(values: Sequence[float], plans: Sequence[PlanData], currency: str) -> str:
     usages = with_always_marked([usage_of(plan) for plan in plans])
     listing = sweep_listing(values, plans, usages)
-    listing = listing.without("Built (m)", "Cost for a site", "Gap in money")
+    listing = listing.without("Built (m)", "Cost for a site", "Gap in money", "Gap in demand")
     rows = [[*(column.name.lower() for column in listing.columns), "status"]]
     for value, plan, cells in zip(values, plans, listing.texts(currency), strict=True):
         rows.append([value_text(plans, value, currency), *cells[1:], plan.status])

@@ -1,6 +1,6 @@
 """A plan in its problem's node and link numbers, which drawings and layers are made from."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,9 +9,11 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.errors import InputError
 from trunkline.model.catalogue import Size
+from trunkline.model.choices import Choices
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
+from trunkline.report.loads.links import feeder_catalogue
 
 _LONG_LINK_METRES = 5000.0
 
@@ -24,6 +26,7 @@ class Kind(IntEnum):
     BOUGHT = 2
     ALWAYS = 3  # bought at every ratio of a sweep
     POINT = 4  # free because it has no length, as where a building touches its street
+    KEPT = 5  # the size that already lies there
 
 
 class Service(NamedTuple):
@@ -50,6 +53,8 @@ class Usage(NamedTuple):
     service: Service
     catalogue: tuple[Size, ...]  # the sizes in use, leases first and then from small to large
     size: Ints  # of each link in use: its place in that list, or `NONE`
+    feeder: Bools  # of each link in use
+    feeder_sizes: int  # how many of the first in `catalogue` are the feeder's
     swept: str = "ratio"  # what `Kind.ALWAYS` is bought at every one of
 
 
@@ -78,13 +83,17 @@ def usage_of(plan: PlanData) -> Usage:
     cost = np.array([link.cost for link in plan.links], np.float64)
     kind = np.where(bought, Kind.BOUGHT, Kind.RENTED)
     kind[(network.buy[links] == 0) & (cost == 0)] = Kind.OWNED
+    kind[[link.action == "keep" for link in plan.links]] = Kind.KEPT
     numbers = network.saved_numbers()
     length = np.full(len(network.tail), np.nan) if geography is None else geography.length
-    kind[(kind == Kind.OWNED) & (length[links] == 0)] = Kind.POINT
-    paid = np.isin(kind, (Kind.BOUGHT, Kind.RENTED)).tolist()
-    names = [link.size if pays else None for link, pays in zip(plan.links, paid, strict=True)]
-    sizes = _in_order(network.catalogue or (), set(names))
-    place: dict[str | None, int] = {size.name: at for at, size in enumerate(sizes)}
+    kind[np.isin(kind, (Kind.OWNED, Kind.KEPT)) & (length[links] == 0)] = Kind.POINT
+    sized = np.isin(kind, (Kind.BOUGHT, Kind.RENTED, Kind.KEPT)).tolist()
+    names = [(k.tier, k.size if has else None) for k, has in zip(plan.links, sized, strict=True)]
+    offers = {"feeder": feeder_catalogue(problem), "distribution": network.catalogue or ()}
+    sizes = [(tier, size) for tier in offers for size in _in_order(offers[tier], tier, set(names))]
+    place: dict[tuple[str, str | None], int] = {
+        (tier, size.name): at for at, (tier, size) in enumerate(sizes)
+    }
     return Usage(
         links,
         kind.astype(np.int32),
@@ -96,13 +105,15 @@ def usage_of(plan: PlanData) -> Usage:
         bool(2 * (length > _LONG_LINK_METRES).sum() > len(length)),
         np.array([numbers[each.node] for each in facilities_of(plan)], np.int32),
         _service(plan, numbers),
-        sizes,
+        tuple(size for _, size in sizes),
         np.array([place.get(name, NONE) for name in names], np.int32),
+        np.array([link.tier == "feeder" for link in plan.links], np.bool_),
+        sum(tier == "feeder" for tier, _ in sizes),
     )
 
 
-def _in_order(catalogue: Sequence[Size], names: set[str | None]) -> tuple[Size, ...]:
-    used = (size for size in catalogue if size.name in names)
+def _in_order(catalogue: Sequence[Size], tier: str, names: Container[object]) -> tuple[Size, ...]:
+    used = (size for size in catalogue if (tier, size.name) in names)
     return tuple(sorted(used, key=lambda size: (size.fixed, size.capacity)))
 
 
@@ -114,8 +125,8 @@ def _service(plan: PlanData, numbers: Mapping[Hashable, int]) -> Service:
     sites = problem.demand
     if len(unserved) and not isinstance(sites, Pairs) and not sites.any_source:
         part = problem.network.parts()
-        has_plants = sites.choices is not None and sites.choices.sources is not None
-        roots = np.concatenate((sites.sources, candidates)) if has_plants else sites.sources
+        plants = None if sites.choices is None else sites.choices.sources
+        roots = sites.sources if plants is None else np.concatenate((sites.sources, plants.nodes))
         stranded = ~np.isin(part[unserved], part[roots])
     in_use = [numbers[label] for label in (*plan.sources, *(each.node for each in plan.opened))]
     return Service(
@@ -128,8 +139,9 @@ def _service(plan: PlanData, numbers: Mapping[Hashable, int]) -> Service:
 
 def candidates_of(problem: ProblemData) -> Ints:
     """The nodes at which a plan may open a source or a facility."""
-    offered = problem.choices and (problem.choices.sources or problem.choices.facilities)
-    return offered.nodes if offered else np.empty(0, np.int32)
+    choices = problem.choices or Choices()
+    offered = [each.nodes for each in (choices.sources, choices.facilities) if each is not None]
+    return np.unique(np.concatenate([np.empty(0, np.int32), *offered]))
 
 
 def revenue_by_node(problem: ProblemData) -> Floats:
@@ -146,6 +158,8 @@ def has_revenue(problem: ProblemData) -> bool:
 
 def dug(plan: PlanData, usage: Usage) -> Floats:
     """The part of each link's cost that is digging."""
+    if contents_of(plan).format == 3:  # a trench that the tiers share is in one of its entries
+        return np.array([link.dig_cost for link in plan.links], np.float64)
     dig = problem_of(plan).network.dig
     built = np.isin(usage.kind, (Kind.BOUGHT, Kind.ALWAYS))
     return np.zeros(len(built)) if dig is None else np.where(built, dig[usage.links], 0.0)
@@ -162,13 +176,12 @@ def ends_of(problem: ProblemData) -> Ends:
 
 def with_always_marked(usages: Sequence[Usage], noun: str = "ratio") -> list[Usage]:
     """Links that every one of these plans buys become `Kind.ALWAYS`, whatever their size."""
-    bought = np.concatenate([usage.links[usage.kind == Kind.BOUGHT] for usage in usages])
+    bought = np.concatenate([np.unique(u.links[u.kind == Kind.BOUGHT]) for u in usages])
     always = indices(np.bincount(bought) == len(usages))
     marked = []
     for usage in usages:
         among = np.isin(usage.links, always) & (usage.kind == Kind.BOUGHT)
         kind = np.where(among, Kind.ALWAYS, usage.kind)
-        marked.append(
-            usage._replace(kind=kind, catalogue=(), size=np.full_like(kind, NONE), swept=noun)
-        )
+        unsized = usage._replace(catalogue=(), size=np.full_like(kind, NONE), feeder_sizes=0)
+        marked.append(unsized._replace(kind=kind, swept=noun))
     return marked

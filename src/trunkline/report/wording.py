@@ -10,7 +10,7 @@ import numpy as np
 from trunkline.base.arrays import Bools
 from trunkline.base.errors import counted
 from trunkline.model.pairs import Pairs
-from trunkline.model.plan import PlanData
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.model.problem import ProblemData
 from trunkline.report.numbers import (
     amount,
@@ -60,9 +60,18 @@ def quantity(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
 
 
+def measure(value: float) -> str:
+    """A load or a drop, to the four digits that an engineer would read."""
+    return f"{value:,.0f}" if 1e3 <= value < 1e15 else f"{value:,.4g}"
+
+
 def length(usage: Usage, among: Any) -> str:
-    """The length of the links that `among` picks, in the one unit of their network."""
-    metres = usage.metres[among].sum()
+    """The length of the links that `among` picks, in the one unit of their network.
+
+    A link that both tiers share counts once.
+    """
+    once = np.unique(usage.links[among], return_index=True)[1]
+    metres = np.atleast_1d(usage.metres[among])[once].sum()
     value, unit = (metres / 1000, "km") if usage.long_haul else (metres, "m")
     return f"{value:,.{1 if 0 < value < 10 else 0}f}\N{NO-BREAK SPACE}{unit}"
 
@@ -73,7 +82,9 @@ def extent(usage: Usage, *kinds: Kind) -> str:
 
 
 def extent_of(usage: Usage, among: Bools) -> str:
-    return length(usage, among) if has_lengths(usage) else counted(int(among.sum()), "link")
+    if has_lengths(usage):
+        return length(usage, among)
+    return counted(len(np.unique(usage.links[among])), "link")
 
 
 def link_extent(usage: Usage, kind: Kind) -> str:
@@ -87,12 +98,13 @@ def has_lengths(usage: Usage) -> bool:
 
 def bound_text(plan: PlanData, currency: str = "") -> str:
     bound = plan.lower_bound
-    return "not known" if bound is None else money(bound_amount(bound), currency)
+    sign = "" if maximises_demand(plan) else currency
+    return "not known" if bound is None else money(bound_amount(bound), sign)
 
 
 def earns(plan: PlanData) -> bool:
     """Whether revenue is at stake, so that the best plan is that of most profit."""
-    return plan.revenue > 0 or plan.objective > plan.cost
+    return not maximises_demand(plan) and (plan.revenue > 0 or plan.objective > plan.cost)
 
 
 def share(part: float, whole: float) -> str:
@@ -109,18 +121,29 @@ def gap_text(plan: PlanData) -> str:
     return "not known" if plan.gap is None else gap_percent(plan.gap)
 
 
+def no_better(plan: PlanData) -> str:
+    """What "optimal" means for this plan."""
+    if maximises_demand(plan):
+        return "no plan within the budget serves more demand"
+    within = " within the limits" * (contents_of(plan).format == 3)
+    return f"no plan{within} {'makes more profit' if earns(plan) else 'costs less'}"
+
+
 def claim(plan: PlanData, currency: str = "") -> str:
     if plan.status == "optimal":
-        return f"Proven optimal: no plan {'makes more profit' if earns(plan) else 'costs less'}."
+        return f"Proven optimal: {no_better(plan)}."
     if plan.gap is None or plan.lower_bound is None:
-        return "No lower bound was computed, so a much cheaper plan may exist."
+        better = "better" if maximises_demand(plan) else "cheaper"
+        return f"No lower bound was computed, so a much {better} plan may exist."
+    if maximises_demand(plan):
+        return f"No plan within the budget can serve over {at_stake(plan)} more units of demand."
     if earns(plan):
         return f"No plan's profit can be more than {at_stake(plan, currency)} higher."
     return f"No plan can be more than {gap_percent(plan.gap)} cheaper."
 
 
 def at_stake(plan: PlanData, currency: str = "") -> str:
-    """The gap in money, rounded up."""
+    """The gap in the objective's own unit, rounded up."""
     return money(most_amount(max(0.0, plan.objective - (plan.lower_bound or 0.0))), currency)
 
 

@@ -76,7 +76,7 @@ def test_a_network_over_the_date_line_stays_in_one_piece():
 def test_trails_cover_each_link_once_and_run_on_in_one_style():
     problem, _ = streets(400, 80)
     network, usage = problem._data.network, usage_of(quick_plan(problem))
-    grade = grades(usage.flow, usage.flow.max())
+    grade = grades(usage, [usage])
     found = trails(network, usage, grade)
     assert sorted(max(i, ~i) for trail in found for i in trail) == list(range(len(usage.links)))
     assert len(found) < len(usage.links) / 2
@@ -89,6 +89,6 @@ def test_trails_cover_each_link_once_and_run_on_in_one_style():
 
 def test_more_flow_is_never_drawn_thinner():
     usage = usage_of(solved(ten_nodes()))
-    steps = grades(np.sort(usage.flow), usage.flow.max())
+    steps = grades(usage, [usage])[np.argsort(usage.flow)]
     assert (np.diff(steps) >= 0).all()
     assert steps[0] < steps[-1]

@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from trunkline.model.catalogue import FITS
 from trunkline.model.choices import Years
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.report.bill.listing import Cell, Column, Listing
+from trunkline.report.loads.links import has_feeder, upkeeps
 from trunkline.report.wording import earns
 
 
@@ -19,15 +21,22 @@ class Opening(NamedTuple):
 def openings(plan: PlanData) -> list[Opening]:
     """Beside `plan.opened`, for a plan that has its problem."""
     problem = contents_of(plan).problem
-    choices = None if problem is None else problem.choices
-    if problem is None or choices is None or not (offered := choices.sources or choices.facilities):
-        return [Opening(0.0, 0.0)] * len(plan.opened)
-    numbers = problem.network.saved_numbers()
-    prices = {
-        node: Opening(*row) for node, *row in zip(*(c.tolist() for c in offered), strict=True)
-    }
     free = Opening(0.0, 0.0)
-    return [prices.get(numbers[each.node], free) if each.cost else free for each in plan.opened]
+    if problem is None or (choices := problem.choices) is None:
+        return [free] * len(plan.opened)
+    numbers, facilities = problem.network.saved_numbers(), set(facilities_of(plan))
+    prices = {
+        (is_facility, node): Opening(*row)
+        for is_facility, offered in ((False, choices.sources), (True, choices.facilities))
+        if offered is not None
+        for node, *row in zip(*(column.tolist() for column in offered), strict=True)
+    }
+    for node in getattr(problem.demand, "sources", ()):  # given, even if also a candidate
+        prices[False, int(node)] = free
+    return [
+        prices.get((each in facilities, numbers[each.node]), free) if each.cost else free
+        for each in plan.opened
+    ]
 
 
 def years_of(plan: PlanData) -> Years | None:
@@ -37,6 +46,8 @@ def years_of(plan: PlanData) -> Years | None:
 
 def spending(plan: PlanData) -> dict[str, float]:
     """The parts of the cost that are not 0."""
+    if contents_of(plan).format == 3:
+        return _spending_by_tier(plan)
     dig = math.fsum(link.dig_cost for link in plan.links if not math.isnan(link.dig_cost))
     problem = contents_of(plan).problem
     sized = problem is not None and problem.network.catalogue is not None
@@ -54,6 +65,30 @@ def spending(plan: PlanData) -> dict[str, float]:
     return {name: cost for name, cost in parts.items() if cost}
 
 
+def _spending_by_tier(plan: PlanData) -> dict[str, float]:
+    problem = contents_of(plan).problem
+    geography = None if problem is None else problem.geography
+    sized = any(link.size != link.action for link in plan.links)
+    lower = "distribution" if has_feeder(plan) else "material" if sized else "buying"
+    lease = "leases" if sized else "rent"
+    names = "digging", "feeder", lower, "connectors", lease, "upkeep", "facilities", "sources"
+    parts: dict[str, list[float]] = {name: [] for name in names}
+    for link, upkeep in zip(plan.links, upkeeps(plan), strict=True):
+        name = "feeder" if link.tier == "feeder" else lower
+        if link.action == "rent":
+            name = lease
+        elif name == lower and geography is not None and geography.connector[link.index]:
+            name = "connectors"
+        dig = 0.0 if math.isnan(link.dig_cost) else link.dig_cost
+        parts["digging"].append(dig)
+        parts["upkeep"].append(upkeep)
+        parts[name] += [link.cost, -dig, -upkeep]
+    for each in plan.opened:
+        parts["facilities" if each.kind == "facility" else "sources"].append(each.cost)
+    sums = {name: math.fsum(costs) for name, costs in parts.items()} | {"sites": plan.site_cost}
+    return {name: cost for name, cost in sums.items() if cost > FITS * plan.cost}
+
+
 def profit_name(plan: PlanData) -> str:
     return "Profit" if years_of(plan) is None else "Net present value"
 
@@ -69,6 +104,10 @@ def cash_flow(plan: PlanData) -> Listing | None:
     opened = list(zip(plan.opened, openings(plan), strict=True))
     once = plan.buy_cost + math.fsum(prices.open_cost for _, prices in opened)
     recurring = plan.rent_cost + math.fsum(prices.unit_cost * each.flow for each, prices in opened)
+    if contents_of(plan).format == 3:
+        kept_up = zip(plan.links, upkeeps(plan), strict=True)
+        recurring += math.fsum(upkeep for link, upkeep in kept_up if link.action != "rent")
+        once = plan.cost - recurring
     rows: list[list[Cell]] = [
         ["Paid once", 0.0 - once, None, 0.0 - once],
         ["Recurring cost", None, (0.0 - recurring) / years.annuity, 0.0 - recurring],

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
 
 import numpy as np
 
 from trunkline.base.errors import counted
+from trunkline.model.catalogue import Size
 from trunkline.model.choices import Choices
 from trunkline.model.pairs import Pairs
 from trunkline.model.problem import ProblemData
@@ -16,7 +17,10 @@ from trunkline.options.option import flag_of, options_of
 from trunkline.options.problem import ProblemOptions
 from trunkline.report.bill.accounts import horizon
 from trunkline.report.bill.listing import Cell, Column, Listing
-from trunkline.report.bill.quantities import length_unit
+from trunkline.report.bill.rules import capacity_cell, stated_limits, station_sizes
+from trunkline.report.loads.links import feeder_catalogue
+from trunkline.report.loads.stations import offer_of
+from trunkline.report.loads.units import headed, length_unit, units_of
 from trunkline.report.names import called
 from trunkline.report.usage import ends_of
 from trunkline.report.wording import legible, price, quantity
@@ -39,6 +43,12 @@ _INPUTS = {
     "sources": "Candidate sources",
     "facilities": "Candidate facilities",
     "catalogue": "Catalogue",
+    "feeder_catalogue": "Feeder's catalogue",
+    "source_sizes": "Sizes of sources",
+    "facility_sizes": "Sizes of facilities",
+    "capacity_column": "Column of capacities",
+    "existing_column": "Column of existing sizes",
+    "upkeep_column": "Column of upkeep",
     "dig_prices": "Rules for digging",
     "dig_column": "Column of dig prices",
     "decimal_mark": "Decimal mark",
@@ -53,9 +63,12 @@ def assumptions(problem: ProblemData, currency: str, swept: str | None = None) -
     listings = [
         Listing("inputs", "Inputs", _FACT, list(_inputs(problem))),
         Listing("choices", "Choices", _FACT, list(_choices(problem, currency, swept))),
-        _catalogue(problem, unit) or _rates(problem, unit, swept),
+        Listing("stated", "Limits", _FACT, list(stated_limits(problem, currency, swept))),
+        *(_catalogues(problem, unit) or [_rates(problem, unit, swept)]),
+        *station_sizes(problem),
         _digging(problem, unit),
-        _candidates(problem),
+        _candidates(problem, "source"),
+        _candidates(problem, "facility"),
         Listing("rules", "Rules", _FACT, list(_rules(problem))),
     ]
     return [listing for listing in listings if listing.rows]
@@ -127,7 +140,8 @@ def _choices(problem: ProblemData, currency: str, swept: str | None) -> Iterator
     if choices.sources is not None:
         yield ["Sources", f"The plan opens any of {len(choices.sources.nodes):,} candidates."]
     elif len(sites.sources):
-        yield ["Source" + "s" * (len(sites.sources) > 1), "Given, and not part of the cost."]
+        paid = "paid for by size" if offer_of(problem, "source").sizes else "not part of the cost"
+        yield ["Source" + "s" * (len(sites.sources) > 1), f"Given, and {paid}."]
     if choices.facilities is not None:
         yield ["Facilities", f"The plan opens any of {len(choices.facilities.nodes):,} candidates."]
     if choices.years is not None:
@@ -137,25 +151,38 @@ def _choices(problem: ProblemData, currency: str, swept: str | None) -> Iterator
         yield ["Time", f"{horizon(choices.years)} a year. {recurring} All else is paid once."]
 
 
-def _catalogue(problem: ProblemData, unit: str) -> Listing | None:
-    if (catalogue := problem.network.catalogue) is None:
-        return None
+def _catalogues(problem: ProblemData, unit: str) -> list[Listing]:
+    lower, upper = problem.network.catalogue, feeder_catalogue(problem)
+    names = ["Distribution sizes", "Feeder sizes"] if upper else ["Sizes", ""]
+    return [
+        _catalogue(problem, sizes, key, f"{name}, priced by the {unit}")
+        for sizes, key, name in zip((lower, upper), ("catalogue", "feeders"), names, strict=True)
+        if sizes
+    ]
+
+
+def _catalogue(problem: ProblemData, catalogue: Sequence[Size], key: str, title: str) -> Listing:
     annuity = annuity_of(problem)
     rows: list[list[Cell]] = [
         [
             legible(size.name),
-            size.capacity if math.isfinite(size.capacity) else "unlimited",
+            capacity_cell(size.capacity),
             "lease" if size.is_lease else size.fixed,
             size.per_unit / (annuity if size.is_lease else 1),
+            size.upkeep / annuity or None,
+            f"{size.resistance:.4g}" if size.resistance else None,
         ]
         for size in catalogue
     ]
-    columns = [Column("Size"), Column("Capacity", "number"), Column("Fixed price", "price")]
+    capacity = headed("Capacity", units_of(problem).load if key == "catalogue" else "")
+    columns = [Column("Size"), Column(capacity, "number"), Column("Fixed price", "price")]
     columns.append(Column("For each unit of flow", "price"))
+    yearly = ", each year" * bool(problem.choices and problem.choices.years)
+    columns += [Column(f"Upkeep{yearly}", "price"), Column("Resistance", "number")]
     note = "A lease pays no digging." * any(size.is_lease for size in catalogue)
     if note and problem.choices and problem.choices.years:
         note += " Its price is for a year."
-    listing = Listing("catalogue", f"Sizes, priced by the {unit}", columns, rows, note)
+    listing = Listing(key, title, columns, rows, note).trimmed()
     return listing if any(size.per_unit for size in catalogue) else listing.without(columns[3].name)
 
 
@@ -190,17 +217,23 @@ def _digging(problem: ProblemData, unit: str) -> Listing:
     return Listing("digging", f"Digging, priced by the {unit}", columns, rows, note)
 
 
-def _candidates(problem: ProblemData) -> Listing:
+def _candidates(problem: ProblemData, kind: str) -> Listing:
     choices, rows = problem.choices or Choices(), list[list[Cell]]()
-    if offered := choices.sources or choices.facilities:
+    if offered := choices.sources if kind == "source" else choices.facilities:
         names = called(problem, problem.network.labels_of(offered.nodes))
         unit_costs = (offered.unit_cost / annuity_of(problem)).tolist()
-        prices = zip(names, offered.open_cost.tolist(), unit_costs, strict=True)
-        rows = [[legible(name), fixed, unit] for name, fixed, unit in prices]
+        own = offer_of(problem, kind).capacity
+        capacities = [None] * len(names) if own is None else map(capacity_cell, own[offered.nodes])
+        prices = zip(names, offered.open_cost.tolist(), unit_costs, capacities, strict=True)
+        rows = [[legible(name), *figures] for name, *figures in prices]
+        if problem.limits and not any(x not in (None, 0, "unlimited") for r in rows for x in r[1:]):
+            rows = []  # they are all alike, and "Choices" has their number
     unit = "For each unit supplied" + ", each year" * (choices.years is not None)
     columns = [Column("Node"), Column("Opening", "price"), Column(unit, "price")]
-    title = "Candidate sources" if choices.facilities is None else "Candidate facilities"
-    listing = Listing("candidates", title, columns, rows)
+    columns.append(Column("Capacity", "measure"))
+    title = "Candidate sources" if kind == "source" else "Candidate facilities"
+    key = "candidates" + "-2" * (kind == "facility" and choices.sources is not None)
+    listing = Listing(key, title, columns, rows).trimmed()
     return listing if any(row[2] for row in rows) else listing.without(unit)
 
 
@@ -210,11 +243,19 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
         yield ["Routes", "Each pair has one route, and no spare one."]
     elif choices.facilities is None:
         yield ["Routes", "One tree for each source. Each site has one route, and no spare one."]
+    elif feeder_catalogue(problem):
+        words = "A link may carry both tiers, and is dug once. No site has a spare route."
+        yield [
+            "Routes",
+            f"A feeder joins each facility to a source, and each has one tree of sites. {words}",
+        ]
     else:
         words = "Each site rents its way to the nearest facility or to the source."
         yield ["Routes", f"A bought tree joins the facilities to the source. {words}"]
     if network.catalogue is not None:
         words = "Each link takes its cheapest size, and as many side by side as its flow needs."
+        if problem.limits is not None:
+            words = "Each link takes a size, and a number side by side, that keep the limits."
         yield ["Sizes", f"{words} Sizes are not mixed on a link, and no reserve is added."]
     if geography is not None and geography.connector.any():
         yield [
@@ -224,7 +265,5 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
     has_length = geography is None or geography.length != 0
     if owned := int(((network.buy == 0) & has_length).sum()):
         yield ["Owned", f"{counted(owned, 'link')} of the input cost{'s' * (owned == 1)} nothing."]
-    yield [
-        "Not counted",
-        "Any cost with no price here, such as joints, planning, upkeep or tax.",
-    ]
+    upkeep = ", upkeep" * (not any(size.upkeep for size in network.catalogue or ()))
+    yield ["Not counted", f"Any cost with no price here, such as joints, planning{upkeep} or tax."]

@@ -8,7 +8,20 @@ from trunkline.report import wording
 from trunkline.report.numbers import gap_percent
 
 Cell: TypeAlias = str | float | None
-Form: TypeAlias = Literal["text", "money", "price", "number", "length", "quantity", "share", "gap"]
+Form: TypeAlias = Literal[
+    "text", "money", "price", "number", "measure", "length", "quantity", "share", "gap"
+]
+
+
+class Figure(float):
+    """A number with a form of its own, for a column that holds several kinds."""
+
+    form: Form
+
+    def __new__(cls, value: float, form: Form) -> "Figure":
+        figure = super().__new__(cls, value)
+        figure.form = form
+        return figure
 
 
 class Column(NamedTuple):
@@ -64,14 +77,15 @@ class Listing(NamedTuple):
             cell
             for row in rows
             for column, cell in zip(self.columns, row, strict=True)
-            if column.form == "money" and isinstance(cell, float | int)
+            if getattr(cell, "form", column.form) == "money" and isinstance(cell, float | int)
         ]
         shown = dict(zip(sums, wording.amounts(sums, currency), strict=True))
 
         def text(column: Column, cell: Cell) -> str:
             if cell is None or isinstance(cell, str):
                 return cell or ""
-            return shown[cell] if column.form == "money" else _text(column.form, cell, currency)
+            form = getattr(cell, "form", column.form)
+            return shown[cell] if form == "money" else _text(form, cell, currency)
 
         return [list(map(text, self.columns, row)) for row in rows]
 
@@ -79,6 +93,8 @@ class Listing(NamedTuple):
 def _text(form: Form, value: float, currency: str) -> str:
     if form == "price":
         return wording.price(value, currency)
+    if form == "measure":
+        return wording.measure(value)
     if form == "length" and value >= 10:
         return f"{value:,.0f}"
     if form == "length" and value >= 1:

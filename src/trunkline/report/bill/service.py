@@ -12,11 +12,14 @@ from trunkline.model.geography import LON_LAT
 from trunkline.model.plan import PlanData, contents_of, upstream_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.bill.listing import Cell, Column, Listing
+from trunkline.report.loads.stations import stations_of
+from trunkline.report.loads.units import headed, units_of
 from trunkline.report.names import called, site_names
 from trunkline.report.usage import Usage, ends_of, problem_of, revenue_by_node
 from trunkline.report.wording import earns, legible, share
 
 SERVED, DECLINED, UNREACHABLE = "served", "left out by choice", "unreachable"
+PLACE = "Longitude, latitude"
 NO_DEMAND = "no demand"  # of a row in the input's layer of sites
 
 
@@ -67,6 +70,16 @@ def supplier_by_node(plan: PlanData, usage: Usage) -> dict[int, Hashable]:
     return {node: start for node, start in starts.items() if node in served}
 
 
+def site_figures(plan: PlanData) -> dict[int, tuple[str, float, float]]:
+    """In format 3, by node: the name of each served site's station, its route and its drop."""
+    numbers = problem_of(plan).network.saved_numbers() if plan.sites else {}
+    return {
+        numbers[site.node]: (station.name, site.route, site.drop)
+        for station in stations_of(plan)
+        for site in station.sites
+    }
+
+
 def service_of(plan: PlanData, usage: Usage) -> Listing:
     problem = problem_of(plan)
     demand, revenue = demand_by_node(problem), revenue_by_node(problem)
@@ -89,16 +102,21 @@ def sites_of(plan: PlanData, usage: Usage) -> Listing:
     problem = problem_of(plan)
     demand, revenue = demand_by_node(problem), revenue_by_node(problem)
     starts = supplier_by_node(plan, usage)
-    rows: list[list[Cell]] = []
+    fed, units, rows = site_figures(plan), units_of(problem), list[list[Cell]]()
+    drops = any(site.drop for site in plan.sites)
     for status, nodes in kinds_of_site(usage).items():
         names = site_names(problem, nodes) or [""] * len(nodes)
         for node, name in zip(nodes.tolist(), names, strict=True):
             figures = [None if math.isnan(x) else float(x) for x in (demand[node], revenue[node])]
             start = legible(starts[node]) if node in starts else None
             rows.append([legible(problem.network.labels[node]), name, status, *figures, start])
+            station, route, drop = fed.get(node, (None, None, None))
+            rows[-1] += [station, route, drop if drops else None]
     columns = [Column("Site" if contents_of(plan).unit == "site" else "End of a pair")]
     columns += [Column("Address or name"), Column("Status"), Column("Demand", "number", True)]
     columns += [Column("Revenue if served", "money", True), Column("Served from")]
+    columns += [Column("Station"), Column(headed("Route", units.route), "length")]
+    columns.append(Column(headed("Drop", units.drop), "measure"))
     listing = Listing("sites", "Sites", columns, rows).trimmed()
     return listing if earns(plan) else listing.without("Revenue if served")
 
@@ -116,7 +134,7 @@ def supply_of(plan: PlanData, usage: Usage | None) -> Listing:
     flows |= {each.node: each.flow for each in plan.opened}
     labels = sorted(flows, key=lambda label: (label not in plan.sources, -flows[label]))
     has_facilities = len(labels) > len(plan.sources)
-    places = {} if problem is None else _places(problem, labels)
+    places = {} if problem is None else places_of(problem, labels)
     rows: list[list[Cell]] = [
         [
             legible(name),
@@ -128,14 +146,14 @@ def supply_of(plan: PlanData, usage: Usage | None) -> Listing:
         ]
         for label, name in zip(labels, called(problem, labels), strict=True)
     ]
-    columns = [Column("Node"), Column("Role"), Column("Longitude, latitude")]
+    columns = [Column("Node"), Column("Role"), Column(PLACE)]
     columns.append(Column("Sites", "number", True))
     columns += [Column("Demand", "number", True), Column("Cost", "money", True)]
     title = "Sources and facilities" if has_facilities else "Sources"
     return Listing("sources", title, columns, rows).trimmed()
 
 
-def _places(problem: ProblemData, labels: list[Hashable]) -> dict[Hashable, str]:
+def places_of(problem: ProblemData, labels: list[Hashable]) -> dict[Hashable, str]:
     """To about a metre."""
     if (geography := problem.geography) is None or geography.crs != LON_LAT:
         return {}

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from trunkline.model.plan import PlanData, contents_of
+import numpy as np
+
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.options.tasks import SWEPT, Swept
 from trunkline.report import wording
 from trunkline.report.bill.accounts import profit_name
@@ -37,7 +39,7 @@ def sweep_listing(
             len(usage.service.served),
             (usage.kind == Kind.BOUGHT) | (usage.kind == Kind.ALWAYS),
         )
-        metres = math.fsum(usage.metres[built])
+        metres = math.fsum(usage.metres[built][np.unique(usage.links[built], return_index=True)[1]])
         rows.append(
             [
                 value,
@@ -46,6 +48,7 @@ def sweep_listing(
                 metres
                 if any(map(wording.has_lengths, usages)) and not math.isnan(metres)
                 else None,
+                len(plan.opened) if contents_of(plan).format == 3 else None,
                 plan.cost,
                 plan.cost / count if count else None,
                 *([plan.revenue, plan.revenue - plan.cost] if earning else [None, None]),
@@ -57,10 +60,13 @@ def sweep_listing(
         swept_of(plans).noun.capitalize(), _FORMS.get(contents_of(plans[0]).swept, "price")
     )
     columns = [first, Column("Sites", "number"), Column("Demand served", "share")]
-    columns.append(Column("Built (m)", "length"))
+    columns += [Column("Built (m)", "length"), Column("Stations", "number")]
     sums = "Total cost", "Cost for a site", "Revenue", profit_name(plans[0])
     columns += [*(Column(name, "money") for name in sums), Column("Gap", "gap")]
-    listing = Listing("plans", "All plans", [*columns, Column("Gap in money", "money")], rows)
+    stake = Column("Gap in money", "money")
+    if maximises_demand(plans[0]):
+        stake = Column("Gap in demand", "measure")
+    listing = Listing("plans", "All plans", [*columns, stake], rows)
     if contents_of(plans[0]).unit != "site":
         listing = listing.without("Sites", "Cost for a site")
     return listing.trimmed()
@@ -76,6 +82,8 @@ def finding(
         return _on_coverage(plans, usages, currency)
     if swept == "revenues":
         return _on_revenue(at, plans, usages, currency)
+    if swept == "budgets":
+        return _on_budget(at, plans, usages, currency)
     common = f"No link is bought at every {swept_of(plans).noun}"
     if (usages[0].kind == Kind.ALWAYS).any():
         common = f"Every plan buys the same {wording.link_extent(usages[0], Kind.ALWAYS)}"
@@ -118,6 +126,22 @@ def _on_revenue(
     return (
         f"At {at[0]} for each unit the plan serves {low} of the demand, and at {at[-1]} it serves "
         f"{high}, {end}"
+    )
+
+
+def _on_budget(
+    at: list[str], plans: Sequence[PlanData], usages: Sequence[Usage], currency: str
+) -> str:
+    def gives(step: int) -> str:
+        words = f"serves {wording.share(_share(plans[step], usages[step]), 1)}"
+        words += " of the demand" * (step == 0)
+        if any(map(wording.earns, plans)):
+            profit = _sum(plans[step].revenue - plans[step].cost, currency)
+            words += f" for a {profit_name(plans[0]).lower()} of {profit}"
+        return words
+
+    return f"A budget of {at[0]} {gives(0)}" + f", and one of {at[-1]} {gives(-1)}" * (
+        len(plans) > 1
     )
 
 

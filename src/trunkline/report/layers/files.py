@@ -11,8 +11,15 @@ from trunkline.base.errors import InputError
 from trunkline.base.extras import require
 from trunkline.model.geography import LON_LAT
 from trunkline.model.plan import PlanData, contents_of
-from trunkline.report.layers.frames import LAYERS, geography_of, plan_layer
-from trunkline.report.layers.styles import Rule, link_rules, source_rules, status_rules, style_table
+from trunkline.report.layers.frames import geography_of, layers_of, plan_layer
+from trunkline.report.layers.styles import (
+    Rule,
+    area_rules,
+    link_rules,
+    source_rules,
+    status_rules,
+    style_table,
+)
 from trunkline.report.tables.columns import is_gap
 from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import problem_of, usage_of
@@ -22,13 +29,15 @@ _PURPOSE = "A file of map layers"
 
 
 def plan_geopackage(plan: PlanData) -> bytes:
-    layers, usage = {name: plan_layer(plan, name) for name in LAYERS}, usage_of(plan)
+    layers, usage = {name: plan_layer(plan, name) for name in layers_of(plan)}, usage_of(plan)
     layers["sites"] = of_one_kind(layers["sites"])
     styles = {
-        "links": link_rules(usage),
-        "sites": status_rules(layers["sites"], contents_of(plan).format == 2),
-        "sources": source_rules(len(usage.facilities) > 0),
+        "links": link_rules(usage, contents_of(plan).format == 3),
+        "sites": status_rules(layers["sites"], contents_of(plan).format > 1),
+        "sources": source_rules(len(usage.facilities) > 0, len(usage.sources)),
     }
+    if "areas" in layers:
+        styles["areas"] = area_rules(layers["areas"])
     return geopackage(plan, layers, styles)
 
 
@@ -48,6 +57,7 @@ def geopackage(
     # Version 1.2 opens in older QGIS without a warning, and lacks nothing that is used here.
     options = {"layer_options": _description(plan), "dataset_options": {"VERSION": "1.2"}}
     pyogrio = require("pyogrio", _PURPOSE)
+    named = ["sources"] * ("name" in layers["sources"])
     # GDAL writes several layers only to a path, so the file is made aside and placed later.
     try:
         with tempfile.TemporaryDirectory() as folder:
@@ -57,7 +67,7 @@ def geopackage(
                 # GDAL builds the index as it closes the file, and keeps quiet if that fails.
                 if not pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]:
                     raise OSError(f"the layer {name} is incomplete")
-            pyogrio.write_dataframe(style_table(styles), path, layer="layer_styles")
+            pyogrio.write_dataframe(style_table(styles, named), path, layer="layer_styles")
             if pyogrio.read_info(path, layer="layer_styles")["features"] != len(styles):
                 raise OSError("the styles are incomplete")
             return path.read_bytes()

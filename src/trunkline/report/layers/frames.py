@@ -2,19 +2,31 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from trunkline.base.arrays import Ints
+from trunkline.base.arrays import Bools, Ints
 from trunkline.base.errors import InputError, counted, quoted, warn
 from trunkline.base.extras import require
 from trunkline.model.geography import Geography
 from trunkline.model.plan import PlanData, contents_of, facilities_of
 from trunkline.model.problem import ProblemData
-from trunkline.report.bill.service import NO_DEMAND, SERVED, kinds_of_site, supplier_by_node
-from trunkline.report.tables.columns import Table, figures, link_table, with_attributes
+from trunkline.report.bill.service import (
+    NO_DEMAND,
+    SERVED,
+    kinds_of_site,
+    site_figures,
+    supplier_by_node,
+)
+from trunkline.report.layers.outlines import outlines
+from trunkline.report.loads.stations import Station, stations_of
+from trunkline.report.pictures.areas import areas_of
+from trunkline.report.pictures.colours import AREAS
+from trunkline.report.pictures.scene import scene_of
+from trunkline.report.tables.columns import Table, backwards, figures, link_table, with_attributes
 from trunkline.report.usage import (
     Usage,
     ends_of,
@@ -24,7 +36,6 @@ from trunkline.report.usage import (
     usage_of,
 )
 
-LAYERS = ("links", "sites", "sources")
 _PURPOSE = "A map layer"
 
 
@@ -44,12 +55,20 @@ def geography_of(problem: ProblemData, *, on_earth: bool = False) -> Geography:
     return geography
 
 
+def layers_of(plan: PlanData) -> list[str]:
+    return ["links", "sites", "sources", *["areas"] * (contents_of(plan).format == 3)]
+
+
 def plan_layer(plan: PlanData, layer: str) -> Any:
-    if layer not in LAYERS:
-        raise InputError(f"A plan has no layer {quoted(layer)}. Choose from {', '.join(LAYERS)}.")
+    if layer not in (known := layers_of(plan)):
+        raise InputError(f"A plan has no layer {quoted(layer)}. Choose from {', '.join(known)}.")
     problem, usage = problem_of(plan), usage_of(plan)
     if layer == "links":
-        return link_layer(problem, usage.links, figures(plan))
+        return link_layer(problem, usage.links, figures(plan), backwards(plan, problem))
+    if layer == "areas":
+        return _areas(plan, usage)
+    if layer == "sources" and contents_of(plan).format == 3:
+        return _frame(*_stations(plan, stations_of(plan)), geography_of(problem))
     if contents_of(plan).format == 1:
         return (
             site_layer(problem, {}) if layer == "sites" else node_layer(problem, usage.sources, {})
@@ -69,7 +88,36 @@ def _site_figures(plan: PlanData, usage: Usage) -> dict[str, Mapping[int, Any]]:
     }
     if has_revenue(problem := problem_of(plan)):
         figures["revenue"] = dict(enumerate(revenue_by_node(problem).tolist()))
-    return figures | {"served_from": supplier_by_node(plan, usage)}
+    figures["served_from"] = supplier_by_node(plan, usage)
+    if contents_of(plan).format == 3:
+        fed = site_figures(plan)
+        for at, name in enumerate(("station", "route", "drop")):
+            figures[name] = {node: values[at] for node, values in fed.items()}
+    return figures
+
+
+def _stations(plan: PlanData, stations: Sequence[Station]) -> tuple[Table, Any]:
+    """Their figures and their points."""
+    problem = problem_of(plan)
+    numbers = problem.network.saved_numbers()
+    nodes = np.array([numbers[each.opened.node] for each in stations], np.int32)
+    table: Table = {
+        "node": problem.network.labels_of(nodes),
+        "role": [each.opened.kind for each in stations],
+        "sites": [len(each.sites) for each in stations],
+    }
+    for name in "flow", "cost", "size", "load":
+        table[name] = [getattr(each.opened, name) for each in stations]
+    for name in "name", "capacity", "loading", "splitters":
+        table[name] = [getattr(each, name) for each in stations]
+    return table, _points(geography_of(problem), nodes)
+
+
+def _areas(plan: PlanData, usage: Usage) -> Any:
+    geography = geography_of(problem_of(plan))
+    areas = areas_of(replace(scene_of(problem_of(plan)), geography=geography), plan, usage)
+    table = _stations(plan, areas.stations)[0] | {"colour": [AREAS[at] for at in areas.tints]}
+    return _frame(table, outlines(areas), geography)
 
 
 def _sources(plan: PlanData, usage: Usage) -> Any:
@@ -88,7 +136,9 @@ def _sources(plan: PlanData, usage: Usage) -> Any:
     return node_layer(problem, nodes, figures)
 
 
-def link_layer(problem: ProblemData, links: Ints, figures: Table) -> Any:
+def link_layer(
+    problem: ProblemData, links: Ints, figures: Table, turned: Bools | bool = False
+) -> Any:
     network, geography = problem.network, geography_of(problem)
     points, start = geography.lines(links, network.tail, network.head)
     owner = np.repeat(np.arange(len(links)), np.diff(start))
@@ -105,7 +155,8 @@ def link_layer(problem: ProblemData, links: Ints, figures: Table) -> Any:
     )
     if kept.any():
         require("shapely", _PURPOSE).linestrings(points[kept], indices=owner[kept], out=lines)
-    return _frame(link_table(problem, links, figures), lines, geography)
+    lines = np.where(turned, require("shapely", _PURPOSE).reverse(lines), lines)
+    return _frame(link_table(problem, links, figures, turned), lines, geography)
 
 
 def site_layer(problem: ProblemData, figures: Mapping[str, Mapping[int, Any]]) -> Any:
@@ -143,9 +194,13 @@ def _valid(wkb: Any) -> Any:
 
 def node_layer(problem: ProblemData, nodes: Ints, figures: Table) -> Any:
     geography = geography_of(problem)
+    table = {"node": problem.network.labels_of(nodes), **figures}
+    return _frame(table, _points(geography, nodes), geography)
+
+
+def _points(geography: Geography, nodes: Ints) -> Any:
     xy = geography.xy[nodes]
-    points = np.where(np.isnan(xy[:, 0]), None, require("shapely", _PURPOSE).points(xy))
-    return _frame({"node": problem.network.labels_of(nodes), **figures}, points, geography)
+    return np.where(np.isnan(xy[:, 0]), None, require("shapely", _PURPOSE).points(xy))
 
 
 def _frame(table: Table, shapes: Any, geography: Geography) -> Any:

@@ -46,7 +46,7 @@ def sweep_geopackage(ratios: Sequence[float], plans: Sequence[PlanData]) -> byte
             line_rule(never, "coalesce(\"bought_at\", '') = ''", 0.5),
         ],
         "sites": site_rules(sites, by_service) if chooses else status_rules(sites, False),
-        "sources": source_rules(len(facilities) > 0),
+        "sources": source_rules(len(facilities) > 0, len(sources)),
     }
     return geopackage(plans[0], layers, styles)
 
@@ -83,8 +83,12 @@ def _links(ratios: Sequence[float], plans: Sequence[PlanData]) -> Any:
         "rented_at": listed(rented),
         "always_bought": [bool(at.all()) for at in bought],
     }
-    # Dearer buying drops links, and more revenue or coverage adds them.
-    grows = contents_of(plans[0]).swept in ("revenues", "coverages")
+    if any(usage.feeder.any() for usage in usages):
+        figures["feeder_at"] = listed(
+            np.array([np.isin(links, u.links[u.feeder]) for u in usages]).T
+        )
+    # Dearer buying drops links, and more revenue, coverage or budget adds them.
+    grows = contents_of(plans[0]).swept in ("revenues", "coverages", "budgets")
     name, pick = ("lowest", np.min) if grows else ("highest", np.max)
     extremes = [float(pick(values[at])) if at.any() else np.nan for at in bought]
     figures[f"{name}_{swept_of(plans).field}"] = extremes

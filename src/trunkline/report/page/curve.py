@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
+from trunkline.report.bill.service import demand_served
 from trunkline.report.bill.sweep import swept_of, value_text
 from trunkline.report.page.markup import Markup, tag
+from trunkline.report.usage import problem_of, usage_of
 from trunkline.report.wording import amounts, bound_text, earns, money, quantity
 
 _LABEL_ROOM = 0.11  # of the width, which is enough on a telephone
@@ -21,21 +23,32 @@ def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData], currency: str
     logarithmic = contents.swept != "coverages" and 0 < 8 * ratios[0] <= ratios[-1]
     along = np.log(ratios) if logarithmic else np.array(ratios, np.float64)
     xs = (0.03 + 0.94 * (along - along[0]) / np.ptp(along)) if np.ptp(along) else along * 0 + 0.5
-    ticks = _ticks(max(max(plan.cost, plan.revenue) for plan in plans))
+    ticks = round_ticks(max(max(plan.cost, plan.revenue) for plan in plans))
+    sign = currency
     series: dict[str, tuple[str, list[float | None]]] = {
         "buying": ("Spent on buying", [plan.buy_cost for plan in plans]),
         "bound": ("Lower bound", [plan.lower_bound for plan in plans]),
         "total": ("Total cost", [plan.cost for plan in plans]),
     }
-    if contents.format == 2:
+    if contents.format > 1:
         del series["buying"]
     if earning:  # the bound is then not one on the cost
         series = {"revenue": ("Revenue", [p.revenue for p in plans]), "total": series["total"]}
-    shapes = _axes(names, xs.tolist(), ticks, currency)
+    if maximises_demand(plans[0]):  # what a budget buys is demand, and the bound is on that
+        served = [demand_served(problem_of(plan), usage_of(plan))[0] for plan in plans]
+        most = [
+            None if plan.lower_bound is None else each + plan.objective - plan.lower_bound
+            for plan, each in zip(plans, served, strict=True)
+        ]
+        series = {"bound": ("No plan serves more", most), "total": ("Demand served", [*served])}
+        ticks, sign = round_ticks(max(filter(None, (*served, *most)), default=0.0)), ""
+    shapes = axes(names, xs.tolist(), ticks, sign)
     for step, (value, plan, x) in enumerate(zip(names, plans, xs, strict=True)):
         at = {"x1": f"{x:.3%}", "x2": f"{x:.3%}", "y1": 0, "y2": "100%"}
         cost, revenue = amounts([plan.cost, plan.revenue], currency)
         other = f"revenue {revenue}" if earning else f"bound {bound_text(plan, currency)}"
+        if maximises_demand(plan):
+            other = f"demand served {quantity(served[step])}"
         words = f"{swept.noun.capitalize()} {value}: cost {cost}, {other}"
         shapes.append(tag("line.step", tag("title", words), data_step=step, **at))
     keys = []
@@ -47,10 +60,16 @@ def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData], currency: str
         ]
         if points:
             shapes.append(_series(name, points))
-            sign = tag(f"g.{name}", tag("line", x2=28, y1=8, y2=8), _dot(name, "14", "8"))
-            keys.append(tag("li", tag("svg.sign", sign, width=28, height=16), words))
-    room = max(len(money(quantity(tick), currency)) for tick in ticks)
-    chart = tag("svg", *shapes, id="curve", role="img", aria_label=f"Cost against the {swept.noun}")
+            key = tag(f"g.{name}", tag("line", x2=28, y1=8, y2=8), _dot(name, "14", "8"))
+            keys.append(tag("li", tag("svg.sign", key, width=28, height=16), words))
+    room = max(len(money(quantity(tick), sign)) for tick in ticks)
+    chart = tag(
+        "svg",
+        *shapes,
+        id="curve",
+        role="img",
+        aria_label=f"{series['total'][0]} against the {swept.noun}",
+    )
     return tag(
         "figure.chart",
         tag("ul.legend", *reversed(keys)),
@@ -59,7 +78,7 @@ def cost_curve(ratios: Sequence[float], plans: Sequence[PlanData], currency: str
     )
 
 
-def _axes(names: list[str], xs: list[float], ticks: list[float], currency: str) -> list[Markup]:
+def axes(names: list[str], xs: list[float], ticks: list[float], currency: str) -> list[Markup]:
     shapes = []
     for tick in ticks:
         y = f"{1 - tick / ticks[-1]:.3%}"
@@ -85,7 +104,7 @@ def _dot(name: str, x: str, y: str) -> Markup:
     return tag("circle", cx=x, cy=y, r={"total": 3.5, "bound": 6.5}.get(name, 2.5))
 
 
-def _ticks(most: float) -> list[float]:
+def round_ticks(most: float) -> list[float]:
     """Round numbers from 0 to `most` or just above."""
     most = most or 1.0
     power = 10.0 ** math.floor(math.log10(most / 5))

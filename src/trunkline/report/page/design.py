@@ -3,7 +3,7 @@
 import math
 
 from trunkline.base.errors import counted
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report import wording
 from trunkline.report.bill.accounts import cash_flow, horizon, profit_name, spending, years_of
 from trunkline.report.bill.listing import Listing
@@ -16,7 +16,8 @@ from trunkline.report.bill.service import (
     sites_of,
     supply_of,
 )
-from trunkline.report.headline import is_empty
+from trunkline.report.headline import facilities, is_empty
+from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.numbers import round_amount
 from trunkline.report.page.listings import listing_section, listing_table
 from trunkline.report.page.map_markup import swatch
@@ -32,17 +33,17 @@ _MOST_OPENED, _MOST_DECLINED = 20, 8  # rows on the page; the workbook has them 
 def design_lead(plan: PlanData, usage: Usage) -> str:
     if is_empty(plan):
         return "The prices and the sites that it weighed are below."
-    sources, facilities = len(plan.sources), len(usage.facilities)
+    sources, opened = len(plan.sources), len(usage.facilities)
     words = f"This plan serves {reach(problem_of(plan), usage)}, from "
     words += "one source" if sources == 1 else counted(sources, "source")
-    words += (
-        f" and {facilities:,} facilit{'y' if facilities == 1 else 'ies'}." if facilities else "."
-    )
+    words += f" and {facilities(opened)}." if opened else "."
+    if maximises_demand(plan):
+        words += " It serves as much demand as it can within the budget."
     if earns(plan):
         words += " It chooses the sites and the routes for the most profit."
     if years := years_of(plan):
         words += f" Sums are present values over {horizon(years)}."
-    return words
+    return f"{words} {binding(uses_of(plan))}".strip()
 
 
 def design_cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
@@ -69,6 +70,8 @@ def design_cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
     served, whole = demand_served(problem_of(plan), usage)
     if count and not math.isnan(whole):
         mean = f"at a mean cost of {total(plan.cost / count)} for a site"
+        if contents_of(plan).format == 3 and served:
+            mean += f", and {total(plan.cost / served)} for a unit of demand"
         cards.append(card("served", "Demand served", wording.share(served, whole), mean))
     if plan.links and not earns(plan):
         connectors = (usage.kind == Kind.BOUGHT) & usage.connector
@@ -78,6 +81,12 @@ def design_cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
                 f"including {wording.length(usage, connectors)} of connectors"
                 * connectors.any().item()
             )
+        if usage.feeder.any():
+            built = usage.kind == Kind.BOUGHT
+            upper, lower = (
+                wording.extent_of(usage, built & (usage.feeder == t)) for t in (True, False)
+            )
+            note = f"{upper} with feeder, and {lower} with distribution"
         cards.append(card("build", "To build", wording.extent(usage, Kind.BOUGHT), note))
     return cards
 
@@ -114,7 +123,7 @@ def service_sections(plan: PlanData, usage: Usage, currency: str) -> list[Markup
     return [
         listing_section(cash_flow(plan), currency),
         tag("div.columns" if len(shown) > 1 else "div", *shown),
-        listing_section(supply, currency),
+        listing_section(supply, currency) if contents_of(plan).format < 3 else None,
     ]
 
 
@@ -137,4 +146,4 @@ def _declined(plan: PlanData, usage: Usage) -> Listing | None:
     shown = [[(named and row[1]) or row[0], *row[1:]] for row in rows[:_MOST_DECLINED]]
     columns = [column._replace(summed=False) for column in sites.columns]
     listing = Listing("declined", title, columns, shown, note)
-    return listing.without("Address or name", "Status", "Served from")
+    return listing.without("Address or name", "Status", "Served from").trimmed()

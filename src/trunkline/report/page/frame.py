@@ -9,14 +9,24 @@ from typing import Any
 
 import trunkline
 from trunkline.base.errors import counted, listing
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.model.problem import ProblemData
 from trunkline.report.bill.assumptions import notes_of
+from trunkline.report.loads.links import has_feeder
 from trunkline.report.names import called
 from trunkline.report.page.markup import Markup, facts, joined, section, tag
 from trunkline.report.wording import earns
 
-_SCRIPTS = ("words", "network", "view", "paint", "panel", "map", "slider")
+_SCRIPTS = ("words", "network", "view", "paint", "loads", "panel", "map", "slider")
+_OF_LIMITS = {
+    "Station": "A source or a facility in use. Its area is the sites that it feeds.",
+    "Load": "What a link or a station is sized for: its flow, less any simultaneity.",
+    "Loading": "The load as a share of the capacity.",
+}
+_OF_TIERS = {
+    "Feeder": "The tier from a source to the facilities.",
+    "Distribution": "The tier from a facility to its sites.",
+}
 
 
 def page(title: str, body: list[Markup | None], data: dict[str, Any]) -> str:
@@ -94,6 +104,11 @@ def glossary(plans: Sequence[PlanData], **more: str) -> Markup:
             "Lower bound": "An objective that no plan can go below, at these prices.",
             "Gap": "How far the lower bound lies below the objective, as a share of it.",
         }
+    if maximises_demand(plans[0]):
+        terms["Lower bound"] = "The least demand that any plan within the budget leaves unserved."
+        terms["Gap"] = "How far that lies below what this plan leaves unserved, as a share of it."
+    if contents_of(plans[0]).format == 3:
+        terms |= _OF_LIMITS | (_OF_TIERS if has_feeder(plans[0]) else {})
     terms |= {name.replace("_", " "): meaning for name, meaning in more.items()}
     return section("Terms", facts(terms))
 

@@ -1,5 +1,6 @@
 """The tables of `report.bill` as parts of a page."""
 
+import math
 from collections.abc import Callable
 
 from trunkline.model.problem import ProblemData
@@ -37,7 +38,7 @@ def listing_table(
         "table.listing" + ".wide" * wide,
         tag("thead", tag("tr", *names)),
         tag("tbody", *rows),
-        id=listing.key,
+        id=listing.key or None,
     )
     return joined((tag("div.scroll", body), tag("p.note", listing.note) if listing.note else None))
 
@@ -51,7 +52,7 @@ def listing_section(listing: Listing | None, currency: str) -> Markup | None:
 def assumed(problem: ProblemData, currency: str, swept: str | None = None) -> Markup:
     parts = []
     for listing in assumptions(problem, currency, swept):
-        if listing.key == "candidates" and len(listing.rows) > _MOST_CANDIDATES:
+        if listing.key.startswith("candidates") and len(listing.rows) > _MOST_CANDIDATES:
             listing = _price_ranges(listing, currency)
         if any(column.name for column in listing.columns):
             content = listing_table(listing, currency)
@@ -66,7 +67,7 @@ def assumed(problem: ProblemData, currency: str, swept: str | None = None) -> Ma
 def _price_ranges(listing: Listing, currency: str) -> Listing:
     texts, ranges = listing.texts(currency), []
     for at in range(1, len(listing.columns)):
-        prices = [float(row[at] or 0) for row in listing.rows]
+        prices = [math.inf if isinstance(x := row[at], str) else x or 0.0 for row in listing.rows]
         ends = (texts[prices.index(pick(prices))][at] for pick in (min, max))
         ranges.append(" to ".join(dict.fromkeys(ends)))
     rows = [[f"{len(listing.rows):,} candidates", *ranges]]

@@ -9,6 +9,7 @@ from trunkline.base.arrays import Floats, Ints
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.names import link_names, site_names
+from trunkline.report.page.map_loads import limit_data, load_data
 from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
 from trunkline.report.pictures.scene import Scene
 from trunkline.report.pictures.strokes import GRADES, grades, pen_numbers, pens_of, trails, width
@@ -36,9 +37,9 @@ def map_data(
     grid, step = _on_grid(np.concatenate((scene.xy[nodes], points)), scene.aspect)
     demand = np.bincount(ends.nodes, ends.demand, len(network.labels)).astype(np.float64)
     metres = np.concatenate([usage.metres for usage in usages])[first].round(2).tolist()
-    greatest = max(usage.flow.max(initial=0) for usage in usages)
     return {
         "metres": scene.metres and scene.metres * step,
+        "step": step,
         "longHaul": usages[0].long_haul,
         "roughScale": scene.rough_scale,
         "colours": {
@@ -49,6 +50,7 @@ def map_data(
             "closed": CLOSED,
             "facility": FACILITY,
         },
+        "limits": limit_data(problem),
         "currency": legible(money("", currency)),
         "pens": [
             {**pen._asdict(), "widths": [width(pen, grade) for grade in range(GRADES)]}
@@ -76,21 +78,25 @@ def map_data(
             "name": link_names(problem, links),
         },
         "plans": [
-            _plan_data(scene, plan, usage, keys, nodes, greatest)
+            _plan_data(scene, plan, usage, keys, nodes, usages)
             for plan, usage in zip(plans, usages, strict=True)
         ],
     }
 
 
 def _plan_data(
-    scene: Scene, plan: PlanData, usage: Usage, keys: Ints, nodes: Ints, greatest: float
+    scene: Scene, plan: PlanData, usage: Usage, keys: Ints, nodes: Ints, usages: Sequence[Usage]
 ) -> dict[str, Any]:
     """The links are in the order of drawing. One to be drawn backwards is given as `~link`."""
-    grade = grades(usage.flow, greatest)
+    grade = grades(usage, usages)
     steps = np.array([i for trail in trails(scene.network, usage, grade) for i in trail], np.int32)
     order = np.maximum(steps, ~steps)
     link = np.searchsorted(keys, _keys(plan)[order])
-    sized = [plan.links[at] for at in order.tolist()] if scene.network.catalogue else []
+    sized = (
+        [plan.links[at] for at in order.tolist()]
+        if scene.network.catalogue or usage.catalogue
+        else []
+    )
     numbers = scene.network.saved_numbers() if plan.opened else {}
     return {
         "steps": np.where(steps < 0, ~link, link).tolist(),
@@ -110,11 +116,14 @@ def _plan_data(
             for each in plan.opened
         ],
         "pairs": _pairs(scene, plan, keys // 2, nodes),
+        "loads": load_data(scene, plan, usage, order, nodes),
     }
 
 
 def _keys(plan: PlanData) -> Ints:
     """Twice each link's index, plus 1 on the way to a facility, where it may be bought as well."""
+    if contents_of(plan).format == 3:
+        return np.array([2 * k.index + (k.tier != "feeder") for k in plan.links], np.int32)
     choices = problem_of(plan).choices
     layered = choices is not None and choices.facilities is not None
     return np.array([2 * k.index + (layered and k.action == "rent") for k in plan.links], np.int32)

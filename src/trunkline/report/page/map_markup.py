@@ -4,10 +4,20 @@ from collections.abc import Sequence
 
 from trunkline.base.arrays import Ints
 from trunkline.model.plan import PlanData, contents_of
+from trunkline.report.page.map_loads import scales_of
 from trunkline.report.page.markup import Markup, joined, tag
-from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
+from trunkline.report.pictures.colours import (
+    AREAS,
+    BANDS,
+    CLOSED,
+    DECLINED,
+    FACILITY,
+    INK,
+    LEFT_OUT,
+    UNUSED,
+)
 from trunkline.report.pictures.scene import Scene
-from trunkline.report.pictures.strokes import Pen, node_names, pens_of, pens_shown
+from trunkline.report.pictures.strokes import Pen, greatest_flow, node_names, pens_of, pens_shown
 from trunkline.report.usage import Usage
 from trunkline.report.wording import OSM_CREDIT, quantity
 
@@ -50,6 +60,8 @@ def map_markup(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
         "Drag to move, and scroll or pinch to zoom. "
         f"Point at a link for its figures, or click a {noun} for its {routes}."
     )
+    if plan.sites:
+        hint += " Click a station for its area."
     remark = scene.remark
     if any(len(usage.links) and len(usage.service.declined) for usage in usages):
         remark += " Sites that are left out may lie beyond this view."
@@ -60,14 +72,50 @@ def map_markup(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
     )
     return tag(
         "div",
-        tag("div.toolbar", _legend(scene, plan, usages), controls),
+        _views(plan, usages),
+        tag("div.toolbar", _legend(scene, plan, usages), *_band_legends(plan), controls),
         tag("div", frame, panel, tag("div", id="tip", role="tooltip", hidden=True), id="stage"),
         tag("p.hint", tag("span.usage", hint), f" {remark.strip()}" if remark else None),
     )
 
 
 def swatch(pen: Pen) -> Markup:
-    return _sign(*_strokes(pen, 3))
+    return _sign(*_strokes(pen, 6 if pen.feeder else 3))
+
+
+def _views(plan: PlanData, usages: Sequence[Usage]) -> Markup | None:
+    """What colours the links, and which parts of a plan with limits are drawn."""
+    if contents_of(plan).format < 3:
+        return None
+    options = [tag("option", "Size", value="")]
+    options += [tag("option", scale.name, value=key) for key, scale in scales_of(plan).items()]
+    choice = tag("label", "Colour by ", tag("select", *options, id="shade", autocomplete="off"))
+    parts = ["areas"] * any(
+        len(u.facilities if len(u.facilities) else u.sources) > 1 for u in usages
+    )
+    parts += ["feeder", "distribution"] * any(usage.feeder.any() for usage in usages)
+    boxes = (
+        tag(
+            "label",
+            tag("input", type="checkbox", checked=True, autocomplete="off", data_part=part),
+            f" {part.capitalize()}",
+        )
+        for part in parts
+    )
+    return tag("div.views", choice, *boxes)
+
+
+def _band_legends(plan: PlanData) -> list[Markup]:
+    legends = []
+    for key, scale in scales_of(plan).items():
+        keys = [
+            tag("li", swatch(Pen("", colour, (0, 0))), words)
+            for colour, words in zip(BANDS.values(), scale.words, strict=True)
+        ]
+        legends.append(
+            tag("ul.legend", tag("li", f"{scale.name}:"), *keys, id=f"legend-{key}", hidden=True)
+        )
+    return legends
 
 
 def _legend(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
@@ -76,12 +124,15 @@ def _legend(scene: Scene, plan: PlanData, usages: Sequence[Usage]) -> Markup:
     if any(len(usage.links) < len(scene.network.tail) for usage in usages):
         keys.append((_sign(*_strokes(Pen("", UNUSED, (0, 0)), 2)), "Not used"))
     if shown:
-        greatest = quantity(max(usage.flow.max(initial=0) for usage in usages))
+        greatest = quantity(greatest_flow(usages))
         wedge = tag("path", d="M1 7.5 27 4v8L1 8.5z", fill="#7b8794")
         keys.append((_sign(wedge), f"Flow, up to {greatest}"))
     present = {role for usage in usages for role, nodes in _roles(usage).items() if len(nodes)}
     names = node_names(plan)
     keys += [(_sign(shape, width=14), names[role]) for role, shape in _NODES if role in present]
+    if len({site.fed_by for site in plan.sites}) > 1:
+        tints = (tag("path", d=f"M{1 + 9 * at} 2h9v12h-9z", fill=AREAS[at]) for at in range(3))
+        keys.append((_sign(*tints), "A station's area"))
     return tag("ul.legend", *(tag("li", sign, name) for sign, name in keys), id="legend")
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from trunkline.base.errors import counted
-from trunkline.model.plan import PlanData, contents_of, lacks_baselines
+from trunkline.model.plan import PlanData, contents_of, lacks_baselines, maximises_demand
 from trunkline.report import wording
 from trunkline.report.bill.accounts import profit_name
 from trunkline.report.bill.quantities import bill_of
@@ -20,6 +20,7 @@ from trunkline.report.page.frame import (
     reading_notes,
     signatures,
 )
+from trunkline.report.page.limits import limit_sections, order_section, station_sections
 from trunkline.report.page.listings import assumed, listing_section, listing_table
 from trunkline.report.page.map_data import map_data
 from trunkline.report.page.map_markup import map_markup, swatch
@@ -49,7 +50,17 @@ def plan_page(plan: PlanData, title: str, currency: str = "") -> str:
     problem, usage = problem_of(plan), usage_of(plan)
     scene, bill = scene_of(problem), listing_section(bill_of(plan, usage), currency)
     terms = dict(_CONNECTOR if usage.connector.any() else {})
-    if contents_of(plan).format == 2:
+    if contents_of(plan).format == 3:
+        kind, lead = "Network plan", design_lead(plan, usage)
+        cards = design_cards(plan, usage, currency)
+        money = [
+            order_section(plan, usage, currency),
+            *limit_sections(plan, currency),
+            bill,
+            *station_sections(plan, currency),
+            *service_sections(plan, usage, currency),
+        ]
+    elif contents_of(plan).format == 2:
         kind, lead = "Network plan", design_lead(plan, usage)
         cards = design_cards(plan, usage, currency)
         money = [
@@ -130,11 +141,13 @@ def _proof(plan: PlanData, currency: str) -> Markup:
         most = profit + plan.objective - (plan.lower_bound or 0.0)
         low, high = (wording.money(x, currency) for x in (amount(profit), most_amount(most)))
         reason = f" It is proven that the best possible {name} lies between {low} and {high}."
+    elif proven and plan.status != "optimal" and maximises_demand(plan):
+        reason = f" It is proven that each leaves at least {wording.bound_text(plan)} unserved."
     elif proven and plan.status != "optimal":
         reason = (
             f" It is proven that every plan costs at least {wording.bound_text(plan, currency)}."
         )
-        if contents_of(plan).format == 2:
+        if contents_of(plan).format > 1:
             reason += f" That is at most {wording.at_stake(plan, currency)} less."
     limit = (
         " The proof is for the inputs and prices assumed below, and is only as good as they are."
@@ -240,6 +253,7 @@ def _run(plan: PlanData, currency: str) -> Markup:
         "Network": f"{counted(len(network.labels), 'node')}, {counted(len(network.tail), 'link')}",
         "Method": f"{plan.method}, for {plan.seconds:,.2f} s. {ending}",
         **({"Objective": amounts([plan.objective], currency)[0]} if wording.earns(plan) else {}),
+        **({"Demand unserved": quantity(plan.objective)} if maximises_demand(plan) else {}),
         "Lower bound": wording.bound_text(plan, currency),
         "Gap": "0%" if plan.status == "optimal" else wording.gap_text(plan),
     }

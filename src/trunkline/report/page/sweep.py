@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from trunkline.base.errors import counted
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report import wording
 from trunkline.report.bill.service import reach
 from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
@@ -25,6 +25,7 @@ _QUESTIONS = {
     "buy_prices": "What if buying one unit of length costs {}?",
     "revenues": "What if each unit of demand earns {}?",
     "coverages": "What does it cost to serve {} of the demand?",
+    "budgets": "What can be built for {}?",
 }
 
 
@@ -41,7 +42,10 @@ def sweep_page(
         f"{_QUESTIONS[contents.swept].format(span)} Here is a plan for each of "
         f"{counted(len(ratios), swept.noun)}, for {wording.scope(problem)}."
     )
-    kind = "Coverage sweep" if contents.swept == "coverages" else "Price sweep"
+    kind = {"coverages": "Coverage sweep", "budgets": "Budget sweep"}.get(
+        contents.swept, "Price sweep"
+    )
+    plotted = "Demand served" if maximises_demand(plans[0]) else "Cost"
     if contents.format == 1:
         all_plans = _table(at, plans, usages, currency)
     else:
@@ -57,7 +61,7 @@ def sweep_page(
         tag("div.cards", *_cards(at, plans, usages, currency)),
         _proof(plans, currency),
         tag("p.warning", unchecked(plans[0]), id="unchecked"),
-        section(f"Cost at each {swept.noun}", cost_curve(ratios, plans, currency)),
+        section(f"{plotted} at each {swept.noun}", cost_curve(ratios, plans, currency)),
         section("Map", _slider(at, plans, usages, currency), map_markup(scene, plans[0], usages)),
         section("All plans", all_plans),
         assumed(problem, currency, contents.swept),
@@ -92,8 +96,11 @@ def _proof(plans: Sequence[PlanData], currency: str) -> Markup:
         return tag("p.warning", tag("strong", words), id="proof")
     noun = swept_of(plans).noun
     words = f"At each {noun}, no plan can be more than {gap_percent(max(gaps))} cheaper."
-    if any(map(wording.earns, plans)):
-        worst = max(plans, key=lambda plan: plan.objective - (plan.lower_bound or 0))
+    worst = max(plans, key=lambda plan: plan.objective - (plan.lower_bound or 0))
+    if maximises_demand(worst):
+        most = wording.at_stake(worst)
+        words = f"At each {noun}, no plan can serve over {most} more units of demand."
+    elif any(map(wording.earns, plans)):
         most = wording.at_stake(worst, currency)
         words = f"At each {noun}, no plan's profit can be more than {most} higher."
     if all(plan.status == "optimal" for plan in plans):
@@ -105,7 +112,7 @@ def _slider(at: list[str], plans: Sequence[PlanData], usages: list[Usage], curre
     swept, readings = swept_of(plans), []
     for step, (value, plan, usage) in enumerate(zip(at, plans, usages, strict=True)):
         decision = f"Buy {_built(usage)}, rent {extent(usage, Kind.RENTED)}"
-        if contents_of(plan).format == 2:
+        if contents_of(plan).format > 1:
             decision = f"Build {_built(usage)} for {reach(problem_of(plan), usage)}"
         words = f"Total cost {amounts([plan.cost], currency)[0]}", decision
         spans = (tag("span", each) for each in (*words, wording.claim(plan, currency)))

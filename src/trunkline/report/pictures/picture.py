@@ -9,12 +9,16 @@ import numpy as np
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.extras import require
 from trunkline.model.plan import PlanData
+from trunkline.report.loads.stations import stations_of
 from trunkline.report.numbers import amount
 from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
 from trunkline.report.pictures.lettering import FONT_SIZE, label_offsets
+from trunkline.report.pictures.overlays import draw_areas, draw_names, draw_profile
 from trunkline.report.pictures.scene import Scene, scene_of
 from trunkline.report.pictures.strokes import (
+    FEW_SOURCES,
     grades,
+    greatest_flow,
     node_names,
     pen_numbers,
     pens_of,
@@ -38,6 +42,7 @@ from trunkline.report.wording import (
 _PURPOSE = "Drawing a picture"
 _POINTS_PER_PIXEL = 0.6
 _INCHES = 9.4  # across the map of a file
+_PROFILE_INCHES = 3.0  # below the map, for the plot of drop against distance
 _MOST_LABELS = 60
 _MUTED = "#566270"
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
@@ -60,7 +65,9 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
     across, up = (high - low) * (1, scene.aspect)
     wide, tall = _INCHES, min(max(_INCHES * up / across, 3.5), 0.85 * _INCHES)
     spare = max(across / wide, up / tall) * np.array([wide, tall / scene.aspect]) - (high - low)
-    foot = 0.8 + 0.2 * ((len(usage.catalogue) + 3 * bool(plan.unserved)) // 6)
+    more = 3 * bool(plan.unserved) + 3 * bool(plan.sites)
+    profile = _PROFILE_INCHES * any(site.drop for site in plan.sites)
+    foot = 0.8 + 0.2 * ((len(usage.catalogue) + more) // 6) + profile
     page = np.array([wide + 0.6, tall + 1.1 + foot])  # with room for the heading and the legend
     settings = {"svg.fonttype": "none", "svg.hashsalt": "trunkline", "text.usetex": False}
     with require("matplotlib", _PURPOSE).rc_context(settings):
@@ -69,6 +76,9 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
         _draw(plan, scene, ax)
         (west, south), (east, north) = low - spare / 2, high + spare / 2
         ax.set(xlim=(west, east), ylim=(south, north))
+        if profile:
+            box = *(0.9, 0.6) / page, *(wide - 0.7, profile - 0.8) / page
+            draw_profile(figure.add_axes(box), plan)
         heading = f"{legible(title)[:50]}: total cost" if title else "Total cost"
         bold = {"color": INK, "fontsize": 14, "fontweight": "bold"}
         sign = legible(currency)
@@ -99,7 +109,7 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
     ax.set_aspect(scene.aspect)
     ax.set_axis_off()
     if keys:
-        greatest = quantity(usage.flow.max(initial=0))
+        greatest = quantity(greatest_flow([usage]))
         legend = ax.legend(
             handles=keys,
             title=f"Width shows flow, up to {greatest}" if len(usage.links) else None,
@@ -113,8 +123,13 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
+    stretch = np.array([1, scene.aspect])
+    zoom = stretch * min(ax.bbox.size * 72 / ax.figure.dpi / ((high - low) * stretch))
+    draw_areas(ax, scene, plan, usage, zoom[0])
     if len(scene.xy) <= _MOST_LABELS:
-        _draw_labels(ax, scene, usage, high - low)
+        _draw_labels(ax, scene, plan, usage, zoom)
+    else:
+        draw_names(ax, scene, plan, zoom)
     if scene.metres is not None:
         _draw_scale(ax, (high - low)[0] * scene.metres, scene.metres, scene.rough_scale)
     if small_print := f"{scene.remark} {OSM_CREDIT * scene.geography.osm_credit}".strip():
@@ -144,7 +159,7 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
     x, y = np.insert(points, start[1:-1], np.nan, axis=0).T
     ax.add_artist(line(x, y, color=UNUSED, linewidth=0.7, zorder=1, in_layout=False))
 
-    grade = grades(usage.flow, usage.flow.max(initial=0))
+    grade = grades(usage, [usage])
     points, start = scene.lines(usage.links)
     pieces = np.split(points, start[1:-1])
     pens, numbers = pens_of(usage), pen_numbers(usage)
@@ -156,6 +171,7 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
     scale = _POINTS_PER_PIXEL * (1.3 if len(usage.links) < 200 else 0.85)
     for (number, step), lines in strokes.items():
         pen, level = pens[number], 2 + 3 * number / len(pens)
+        level = 1.5 + level / 100 if pen.feeder else level
         thick = scale * width(pen, step)
         look = {"linewidths": thick, "capstyle": "round", "joinstyle": "round", "zorder": level}
         if pen.casing:
@@ -173,7 +189,9 @@ def _draw_links(ax: Any, scene: Scene, usage: Usage) -> list[Any]:
         pen, extent = pens[number], extent_of(usage, numbers == number)
         # Matplotlib hides a label that starts with an underscore.
         name = " " * pen.name.startswith("_") + pen.name[:24]
-        key = line([], [], color=pen.colour, lw=2.2, label=f"{name}: {extent}")
+        key = line(
+            [], [], color=pen.colour, lw=4.0 if pen.feeder else 2.2, label=f"{name}: {extent}"
+        )
         key.set_linestyle((0, (2.2, 1.2)) if pen.dashed else "solid")
         if pen.casing:
             key.set_path_effects([effects.withStroke(linewidth=4.2, foreground=pen.casing)])
@@ -185,13 +203,15 @@ def _draw_nodes(ax: Any, scene: Scene, usage: Usage, plan: PlanData) -> list[Any
     """Returns the legend's keys."""
     line, service = require("matplotlib.lines", _PURPOSE).Line2D, usage.service
     dot = min(6.0, max(1.0, 45 / math.sqrt(len(service.served) + len(service.declined) + 1)))
+    # Hundreds of candidates, as `spacing` makes them, would hide the stations that open.
+    closed = service.closed[: 0 if plan.sites and len(service.closed) > _MOST_LABELS else None]
     groups: list[tuple[str, Ints, str, float, str, str]] = [
         ("served", service.served, "o", dot, INK, "none"),
         ("declined", service.declined, "o", dot + 1, "white", DECLINED),
         ("unreachable", scene.placed(service.unreachable), "X", 7, LEFT_OUT, "white"),
-        ("closed", service.closed, "D", 4, "white", CLOSED),
+        ("closed", closed, "D", 4, "white", CLOSED),
         ("facility", usage.facilities, "s", 6, FACILITY, "white"),
-        ("source", usage.sources, "D", 9, INK, "white"),
+        ("source", usage.sources, "D", 9 if len(usage.sources) <= FEW_SOURCES else 6, INK, "white"),
     ]
     names, keys = node_names(plan), []
     for role, nodes, marker, size, face, edge in groups:
@@ -204,11 +224,13 @@ def _draw_nodes(ax: Any, scene: Scene, usage: Usage, plan: PlanData) -> list[Any
     return keys
 
 
-def _draw_labels(ax: Any, scene: Scene, usage: Usage, span: Floats) -> None:
-    stretch = np.array([1, scene.aspect])
-    zoom = stretch * min(ax.bbox.size * 72 / ax.figure.dpi / (span * stretch))
+def _draw_labels(ax: Any, scene: Scene, plan: PlanData, usage: Usage, zoom: Floats) -> None:
+    """`zoom` is in points for each unit of x and of y."""
     nodes = scene.placed(np.arange(len(scene.xy), dtype=np.int32))
     labels = [legible(scene.network.labels[node])[:30] for node in nodes.tolist()]
+    numbers, row = scene.network.saved_numbers(), {n: at for at, n in enumerate(nodes.tolist())}
+    for station in stations_of(plan):
+        labels[row[numbers[station.opened.node]]] += f" ({station.name})"
     tails, heads = (scene.xy[end[usage.links]] for end in (scene.network.tail, scene.network.head))
     offsets = label_offsets(scene.xy[nodes] * zoom, labels, tails * zoom, heads * zoom)
     look = {"xycoords": "data", "fontsize": FONT_SIZE, "color": INK, "ha": "center", "va": "center"}

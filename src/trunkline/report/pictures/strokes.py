@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.base.arrays import Floats, Ints
+from trunkline.base.arrays import Ints
 from trunkline.model.network import Network
 from trunkline.model.plan import PlanData, contents_of
-from trunkline.report.pictures.colours import BUILT, LEASED, shades
+from trunkline.report.pictures.colours import BUILT, DISTRIBUTION, FEEDER, LEASED, shades
 from trunkline.report.usage import Kind, Usage
 from trunkline.report.wording import legible
 
 GRADES = 8
+FEW_SOURCES = 12  # more are drawn smaller
 
 
 class Pen(NamedTuple):
@@ -24,6 +25,7 @@ class Pen(NamedTuple):
     widths: tuple[float, float]  # in pixels, at no flow and at the greatest
     dashed: bool = False
     casing: str | None = None  # the colour of a wider line beneath
+    feeder: bool = False  # drawn first and wide, so that it shows beside what shares its trench
 
 
 PENS = {
@@ -32,26 +34,34 @@ PENS = {
     Kind.BOUGHT: Pen("Bought", "#1456b8", (1.8, 7.0)),
     Kind.ALWAYS: Pen("Bought at every ratio", "#0a2550", (1.8, 7.0), casing="#ffc933"),
     Kind.POINT: Pen("No length", "#00000000", (1.0, 1.0)),
+    Kind.KEPT: Pen("Kept", "#ffffff", (0.8, 5.0), casing="#566270"),
 }
+_FEEDER_WIDTHS, _DISTRIBUTION_WIDTHS = (6.0, 9.5), (1.5, 3.6)
 
 
 def pens_of(usage: Usage) -> list[Pen]:
     """One for each `Kind`, and then one for each size in use."""
-    leases = sum(size.is_lease for size in usage.catalogue)
-    colours = [*shades(LEASED, leases), *shades(BUILT, len(usage.catalogue) - leases)]
-    sized = (
-        PENS[Kind.RENTED if size.is_lease else Kind.BOUGHT]._replace(
-            name=legible(size.name), colour=colour
-        )
-        for size, colour in zip(usage.catalogue, colours, strict=True)
-    )
+    upper, lower = usage.catalogue[: usage.feeder_sizes], usage.catalogue[usage.feeder_sizes :]
+    leases, ramp = sum(size.is_lease for size in lower), DISTRIBUTION if upper else BUILT
+    colours = [*shades(FEEDER, len(upper)), *shades(LEASED, leases)]
+    colours += shades(ramp, len(lower) - leases)
+    sized = []
+    for at, (size, colour) in enumerate(zip(usage.catalogue, colours, strict=True)):
+        pen = PENS[Kind.RENTED if size.is_lease else Kind.BOUGHT]
+        pen = pen._replace(name=legible(size.name), colour=colour)
+        if at < len(upper):
+            pen = pen._replace(name=f"Feeder {pen.name}", widths=_FEEDER_WIDTHS, feeder=True)
+        elif upper:
+            pen = pen._replace(widths=_DISTRIBUTION_WIDTHS)
+        sized.append(pen)
     always = PENS[Kind.ALWAYS]._replace(name=f"Bought at every {usage.swept}")
     return [*(PENS | {Kind.ALWAYS: always}).values(), *sized]
 
 
 def pen_numbers(usage: Usage) -> Ints:
     """Each link's place in `pens_of`."""
-    return np.where(usage.size >= 0, len(PENS) + usage.size, usage.kind).astype(np.int32)
+    sized = (usage.size >= 0) & (usage.kind != Kind.KEPT)
+    return np.where(sized, len(PENS) + usage.size, usage.kind).astype(np.int32)
 
 
 def pens_shown(usages: Sequence[Usage]) -> list[int]:
@@ -75,9 +85,18 @@ def node_names(plan: PlanData) -> dict[str, str]:
     }
 
 
-def grades(flow: Floats, greatest: float) -> Ints:
-    """Width grows with the root of flow, in a few steps so that links can share a stroke."""
-    return np.asarray(np.rint(np.sqrt(flow / (greatest or 1.0)) * (GRADES - 1)), np.int32)
+def grades(usage: Usage, usages: Sequence[Usage]) -> Ints:
+    """Width grows with the root of flow, in a few steps so that links can share a stroke.
+
+    Each tier has one scale for all of `usages`.
+    """
+    greatest = np.where(usage.feeder, greatest_flow(usages, feeder=True), greatest_flow(usages))
+    share = usage.flow / np.where(greatest > 0, greatest, 1.0)
+    return np.asarray(np.rint(np.sqrt(share) * (GRADES - 1)), np.int32)
+
+
+def greatest_flow(usages: Sequence[Usage], *, feeder: bool = False) -> float:
+    return max(float(usage.flow[usage.feeder == feeder].max(initial=0)) for usage in usages)
 
 
 def width(pen: Pen, grade: int) -> float:

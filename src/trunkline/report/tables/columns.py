@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from trunkline.base.arrays import Ints
+import numpy as np
+
+from trunkline.base.arrays import Bools, Ints
 from trunkline.model.geography import Columns
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
+from trunkline.report.loads.links import far_ends, loadings
+from trunkline.report.loads.stations import feeding, stations_of
 
 Table: TypeAlias = dict[str, list[Any]]
 """Columns of plain values by name, with `None` for a gap."""
@@ -17,19 +21,44 @@ _RESERVED = ("fid", "geom", "geometry", "from", "to", "key")
 def link_fields(plan: PlanData) -> tuple[str, ...]:
     if contents_of(plan).format == 1:
         return "action", "flow", "cost"
-    return "action", "size", "count", "flow", "cost", "dig_cost"
+    more = ("tier", "load", "length", "drop") if contents_of(plan).format == 3 else ()
+    return "action", "size", "count", "flow", "cost", "dig_cost", *more
 
 
 def figures(plan: PlanData) -> Table:
-    return {name: [getattr(link, name) for link in plan.links] for name in link_fields(plan)}
+    table = {name: [getattr(link, name) for link in plan.links] for name in link_fields(plan)}
+    return table | load_figures(plan) if contents_of(plan).format == 3 else table
 
 
-def link_table(problem: ProblemData, links: Ints, figures: Table) -> Table:
+def load_figures(plan: PlanData) -> Table:
+    """Each link's loading, and the station, route and drop at its far end, unless it is feeder."""
+    stations, ends = feeding(stations_of(plan)), far_ends(plan)
+    names = {node: station.name for node, station in stations.items()}
+    return {
+        "loading": loadings(plan),
+        "station": [end and names.get(end.station) for end in ends],
+        "route": [None if end is None or is_gap(end.route) else end.route for end in ends],
+        "route_drop": [end and end.drop for end in ends],
+    }
+
+
+def backwards(plan: PlanData, problem: ProblemData) -> Bools:
+    """Which links run from the input's head to its tail, as one of format 3 may."""
+    if contents_of(plan).format < 3:
+        return np.zeros(len(plan.links), np.bool_)
+    numbers, tail = problem.network.saved_numbers(), problem.network.tail
+    return np.array([numbers[link.tail] != tail[link.index] for link in plan.links], np.bool_)
+
+
+def link_table(
+    problem: ProblemData, links: Ints, figures: Table, turned: Bools | bool = False
+) -> Table:
     network, geography = problem.network, problem.geography
+    tail, head = network.tail[links], network.head[links]
     table: Table = {
         "index": links.tolist(),
-        "from": network.labels_of(network.tail[links]),
-        "to": network.labels_of(network.head[links]),
+        "from": network.labels_of(np.where(turned, head, tail)),
+        "to": network.labels_of(np.where(turned, tail, head)),
     }
     if network.keys is not None:
         table["key"] = [network.keys[link] for link in links.tolist()]

@@ -14,7 +14,7 @@ from trunkline.model.plan import (
     json_value,
     maximises_demand,
 )
-from trunkline.report.tables.columns import link_fields
+from trunkline.report.tables.columns import figures as link_figures, link_fields
 from trunkline.report.tables.spreadsheet import csv_text, text_cell
 
 _OF_FORMAT_2 = "revenue", "objective", "shortest_routes_cost", "opened", "unserved"
@@ -99,10 +99,10 @@ def plan_json(plan: PlanData) -> str:
 
 def plan_csv(plan: PlanData) -> str:
     """One row for each link in use."""
-    has_keys, columns = any(link.key is not None for link in plan.links), link_fields(plan)
+    has_keys, columns = any(link.key is not None for link in plan.links), link_figures(plan)
     rows: list[list[object]] = [["index", "from", "to", *(["key"] * has_keys), *columns]]
-    for link in plan.links:
+    for at, link in enumerate(plan.links):
         labels = [link.tail, link.head, *([link.key] * has_keys)]
-        figures = (text_cell(link.size) if n == "size" else getattr(link, n) for n in columns)
+        figures = (text_cell(link.size) if n == "size" else columns[n][at] for n in columns)
         rows.append([link.index, *map(text_cell, labels), *figures])
     return csv_text(rows)

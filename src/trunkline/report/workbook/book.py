@@ -131,6 +131,8 @@ class Book:
             return "0.0%" if form == "share" else "0.000%"
         if form == "number":
             return "#,##0" if value == round(value) else "#,##0.0####"
+        if form == "measure":
+            return "#,##0" if value == round(value) else "#,##0.00" if value >= 1 else "0.000##"
         if form in ("length", "quantity"):
             return "#,##0.0" if form == "length" else "#,##0.00"
         sign = "".join(f"\\{character}" for character in money("", self._currency))
@@ -141,17 +143,6 @@ class Book:
         if (key := tuple(sorted(look.items()))) not in self._formats:
             self._formats[key] = self.book.add_format({"font_color": _INK, "valign": "top", **look})
         return self._formats[key]
-
-
-class Figure(float):
-    """A number with a form of its own, for a column that holds several kinds."""
-
-    form: Form
-
-    def __new__(cls, value: float, form: Form) -> "Figure":
-        figure = super().__new__(cls, value)
-        figure.form = form
-        return figure
 
 
 def _lines(cell: Cell, width: int) -> int:

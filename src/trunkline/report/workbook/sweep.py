@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from trunkline.model.plan import PlanData, contents_of
+from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report.bill.assumptions import assumptions, reading_notes
 from trunkline.report.bill.listing import Listing
 from trunkline.report.bill.quantities import bill_of
@@ -30,7 +30,8 @@ def sweep_workbook(
     if problem.geography is not None and problem.geography.osm_credit:
         lead.append(f"Map data {OSM_CREDIT}")
     listing = sweep_listing(values, plans, usages)
-    _add_curve(book, book.sheet("Summary", [listing], lead), listing, len(lead) + 2)
+    curves = {"Demand served": "#1456b8"} if maximises_demand(plans[0]) else _COLOURS
+    _add_curve(book, book.sheet("Summary", [listing], lead), listing, len(lead) + 2, curves)
     assumed = assumptions(problem, sign, contents_of(plans[0]).swept)
     book.sheet("Assumptions", [*assumed, *reading_notes(problem)])
     bills = [
@@ -41,12 +42,14 @@ def sweep_workbook(
     return book.content()
 
 
-def _add_curve(book: Book, sheet: Any, listing: Listing, header: int) -> None:
+def _add_curve(
+    book: Book, sheet: Any, listing: Listing, header: int, colours: dict[str, str]
+) -> None:
     """`header` is the row of the table's column names."""
     chart = book.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     first, last = header + 1, header + len(listing.rows)
     for at, column in enumerate(listing.columns):
-        if colour := _COLOURS.get(column.name):
+        if colour := colours.get(column.name):
             paint = {"color": colour}
             series = {
                 "name": column.name,
@@ -62,7 +65,8 @@ def _add_curve(book: Book, sheet: Any, listing: Listing, header: int) -> None:
         {"name": swept.name, **({"num_format": "0%", "max": 1} if swept.form == "share" else {})}
     )
     grid = {"visible": True, "line": {"color": "#dde2e8"}}
-    chart.set_y_axis({"num_format": book.number_format("money", 1), "major_gridlines": grid})
+    form = next(column.form for column in listing.columns if column.name in colours)
+    chart.set_y_axis({"num_format": book.number_format(form, 1), "major_gridlines": grid})
     chart.set_legend({"position": "top"})
     chart.set_size({"width": 720, "height": 360})
     sheet.insert_chart(last + 2, 0, chart)

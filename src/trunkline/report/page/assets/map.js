@@ -56,6 +56,12 @@ class PlanMap {
       const links = [...this.plan.uses.keys()].filter((k) => this.data.links.name[k] === street);
       button.addEventListener("click", () => this.reveal({ street, links }));
     }
+    for (const button of document.querySelectorAll("[data-station]")) {
+      button.addEventListener("click", () => this.reveal({ node: this.plan.loads.named(button.dataset.station) }));
+    }
+    for (const control of document.querySelectorAll("#shade, [data-part]")) {
+      control.addEventListener("change", () => this.drawSoon());
+    }
     // Paper has a shape of its own, which the observer does not report in time.
     matchMedia("print").addEventListener("change", () => this.resize());
   }
@@ -106,7 +112,10 @@ class PlanMap {
     const room = (view.scale * span) / Math.sqrt(data.links.index.length + 1);
     this.weight = Math.min(1.3, Math.max(0.55, Math.sqrt(room / 17)));
     base.begin(this.weight);
-    base.plan(plan);
+    const { shade, hidden } = chosenView();
+    const shown = [...plan.uses.keys()].filter((link) => !hidden.has(plan.loads?.links.get(link).tier));
+    if (plan.loads && !shade && !hidden.has("areas")) base.areas(plan.loads);
+    base.plan(plan, new Set(shown), shade);
     if (this.nodes.length <= MOST_LABELS) base.dots(this.nodes, 3, "#7b8794");
     const dot = 0.2 + 0.6 * Math.sqrt(1 + this.typicalLink * view.scale);
     const radius = Math.min(dot, 0.3 + room / 8, 4.5);
@@ -120,11 +129,13 @@ class PlanMap {
     const { marks, plan, picked, hovered } = this;
     if (byId("sheet").style.transform) return; // the map is moving, and is drawn when it rests
     marks.begin(Math.max(1, this.weight));
+    const area = new Set(this.areaOf(picked));
     const route = new Set(this.routes.flatMap(({ links }) => links));
     const chosen = [picked, hovered].filter((thing) => thing !== null);
     const single = new Set(chosen.flatMap(({ link, links }) => links ?? [link]));
     const links = [...plan.uses.keys()].filter((link) => route.has(link) || single.has(link));
-    if (route.size) marks.veil();
+    if (route.size || area.size) marks.veil();
+    marks.links(plan, [...plan.uses.keys()].filter((link) => area.has(link)));
     marks.glow(plan, links, GLOW);
     marks.links(plan, links);
     const nodes = chosen.map(({ node }) => node).filter((node) => node !== undefined);
@@ -132,7 +143,13 @@ class PlanMap {
     marks.dots(nodes, 11, GLOW);
     marks.dots([...nodes, ...ends], 5);
     marks.supply(plan);
-    marks.labels([...new Set(route.size ? [picked.node, ...ends] : [...plan.sources, ...this.named])]);
+    const named = route.size ? [picked.node, ...ends] : [...plan.sources, ...this.named];
+    marks.labels([...new Set(named)], plan.loads?.at);
+  }
+
+  /** The links that a station feeds, if this is one. */
+  areaOf(thing) {
+    return this.plan.loads?.at.get(thing?.node)?.flatMap(({ links }) => links) ?? [];
   }
 
   drawScale() {
@@ -214,7 +231,8 @@ class PlanMap {
   reveal(thing) {
     this.pick(thing);
     const route = this.routes.flatMap(({ links }) => links);
-    const lines = thing.links ?? (thing.link >= 0 ? [thing.link] : route);
+    const area = this.areaOf(thing);
+    const lines = thing.links ?? (thing.link >= 0 ? [thing.link] : area.length ? area : route);
     const box = this.boxOf(lines, thing.node >= 0 ? [thing.node] : []);
     const closer = Math.max(1, Math.sqrt(this.data.links.index.length) / 12);
     this.view.fit(box, closer * this.view.scaleFor(this.home));
@@ -228,6 +246,7 @@ class PlanMap {
     const texts = (node) => [label[node], name?.[node] ?? ""].map((each) => each.toLowerCase());
     const node =
       this.nodes.find((node) => label[node] === input.value) ??
+      this.plan.loads?.named(text.toUpperCase()) ??
       this.nodes.find((node) => texts(node).includes(text)) ??
       [...this.sites, ...this.nodes].find((node) => texts(node).some((t) => t.includes(text)));
     if (node !== undefined) return this.reveal({ node });

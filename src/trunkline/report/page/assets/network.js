@@ -69,6 +69,8 @@ class Plan {
     this.opened = new Map(plan.opened.map(([node, flow, cost]) => [node, { flow, cost }]));
     /** What the plan does with each link that it uses, in the order of drawing. */
     this.uses = new Map();
+    /** Only in a plan with limits. */
+    this.loads = plan.loads && new Loads(plan.loads, steps);
     steps.forEach((step, i) => {
       const use = { kind: kind[i], grade: grade[i], flow: flow[i], cost: cost[i] };
       const equipment = { size: size[i], count: count[i], dig: dig[i] };
@@ -86,7 +88,7 @@ class Plan {
     }
     this.forests ??= this.findForests();
     if (!this.forests[0].has(node) || this.declined.has(node)) return [];
-    const links = [];
+    const [links, from] = [[], node];
     let via;
     for (const upstream of this.forests) {
       for (let link; (link = upstream.get(node) ?? null) !== null; node = this.across(link, node)) {
@@ -94,17 +96,18 @@ class Plan {
       }
       via ??= node;
     }
-    return [{ to: node, via, demand, links }];
+    return [{ from, to: node, via, demand, links }];
   }
 
-  /** One, except that sites rent their way to facilities, which a bought tree joins. */
+  /** One, or with facilities two: from the sites to those, and from those to a source. */
   findForests() {
     const all = [...this.uses.keys()];
     if (!this.facilities.length) return [this.findUpstream(all, this.sources)];
-    const rented = new Set(this.links.toFacility);
+    const lower = new Set(this.links.toFacility);
+    const ends = this.loads ? this.facilities : [...this.sources, ...this.facilities];
     return [
-      this.findUpstream(all.filter((link) => rented.has(link)), [...this.sources, ...this.facilities]),
-      this.findUpstream(all.filter((link) => !rented.has(link)), this.sources),
+      this.findUpstream(all.filter((link) => lower.has(link)), ends),
+      this.findUpstream(all.filter((link) => !lower.has(link)), this.sources),
     ];
   }
 

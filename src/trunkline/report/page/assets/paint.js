@@ -1,6 +1,8 @@
 // Draws on the two canvases: the plan on the lower, and what is picked out on the upper.
 
 const MOST_LABELS = 60; // nodes are named once no more than these are in view
+const MOST_STATIONS = 200; // and so are stations, whose names are short
+const FEW_SOURCES = 12; // more are drawn smaller
 const PRINT_DENSITY = 3; // dots for each CSS pixel, which is 288 to the inch
 const FONT = "12px system-ui, sans-serif";
 
@@ -22,15 +24,39 @@ class Painter {
     this.visible = view.visible(20);
   }
 
-  plan(plan) {
+  /** `shown` has the links to draw, and `shade` names what colours them in place of their size. */
+  plan(plan, shown, shade) {
     const unused = new Path2D();
     for (let line = 0; line < this.lines.count; line++) {
-      if (!plan.uses.has(line)) this.trace(unused, line, false);
+      if (!shown.has(line)) this.trace(unused, line, false);
     }
     // A line of one device pixel is drawn many times faster than any wider one.
     const thin = this.weight < 1 ? 1 / window.devicePixelRatio : 1.3 * this.weight;
     this.stroke(unused, this.data.colours.unused, thin);
-    this.links(plan, plan.uses.keys());
+    if (shade) this.bands(plan, shown, shade);
+    else this.links(plan, shown);
+  }
+
+  /** Wide strokes and then narrower ones, so that a border falls about midway between areas. */
+  areas({ stations, radius }) {
+    const paths = new Map();
+    for (const { tint, links } of stations) {
+      if (tint === null) continue;
+      if (!paths.has(tint)) paths.set(tint, new Path2D());
+      for (const link of links) this.trace(paths.get(tint), link, false);
+    }
+    const width = (2 * radius * this.view.scale) / this.data.step;
+    for (const share of [1, 0.55, 0.2]) {
+      for (const [tint, path] of paths) this.stroke(path, tint, Math.min(width, 400) * share);
+    }
+  }
+
+  /** The fullest links lie on top. Those with no such figure are grey. */
+  bands(plan, links, shade) {
+    const colours = [this.data.colours.closed, ...this.data.limits.colours];
+    const paths = colours.map(() => new Path2D());
+    for (const link of links) this.trace(paths[1 + plan.loads.links.get(link)[shade]], link, false);
+    paths.forEach((path, band) => this.stroke(path, colours[band], (band ? 2.4 + band / 3 : 1.5) * this.weight));
   }
 
   /** Links that look the same share a path, so that dashes run on from one to the next. */
@@ -41,7 +67,8 @@ class Painter {
       if (!paths[kind].has(grade)) paths[kind].set(grade, new Path2D());
       this.trace(paths[kind].get(grade), link, backwards);
     }
-    this.data.pens.forEach(({ colour, widths, dashed, casing }, kind) => {
+    const pens = [...this.data.pens.entries()].sort(([, a], [, b]) => b.feeder - a.feeder);
+    pens.forEach(([kind, { colour, widths, dashed, casing }]) => {
       const strokes = [...paths[kind]].map(([grade, path]) => [path, widths[grade] * this.weight]);
       for (const [path, width] of casing ? strokes : []) {
         this.stroke(path, casing, width + 3.5 * Math.min(1, this.weight));
@@ -137,24 +164,31 @@ class Painter {
     }
   }
 
-  supply({ closed, facilities, sources }) {
+  supply({ closed, facilities, sources, loads }) {
     const { colours } = this.data;
-    this.signs(closed, "m0-4l4 4l-4 4l-4-4z", "#fff", colours.closed, 2.5);
+    // Hundreds of candidates would hide the stations that open, so they wait for a closer view.
+    const crowded = loads && this.inView(closed).length > MOST_LABELS;
+    const reach = sources.length > FEW_SOURCES ? 6 : 9;
+    const diamond = `m0-${reach}l${reach} ${reach}l-${reach} ${reach}l-${reach}-${reach}z`;
+    this.signs(crowded ? [] : closed, "m0-4l4 4l-4 4l-4-4z", "#fff", colours.closed, 2.5);
     this.signs(facilities, "m-4.5-4.5h9v9h-9z", colours.facility, "#fff", 3);
-    this.signs(sources, "m0-9l9 9l-9 9l-9-9z", colours.ink, "#fff", 5);
+    this.signs(sources, diamond, colours.ink, "#fff", reach > 6 ? 5 : 3);
   }
 
   /** Each label takes the first free corner of its node, and is left out if there is none. */
-  labels(nodes) {
+  labels(nodes, stations = new Map()) {
     const { context, view } = this;
-    const places = this.inView(nodes);
-    if (places.length > MOST_LABELS) return;
+    const few = (places, most) => (places.length > most ? [] : places);
+    const others = few(this.inView(nodes.filter((node) => !stations.has(node))), MOST_LABELS);
+    const places = [...few(this.inView([...stations.keys()]), MOST_STATIONS), ...others];
     Object.assign(context, { font: FONT, strokeStyle: "#fff", lineWidth: 3.5 });
     context.fillStyle = this.data.colours.ink;
     context.setLineDash([]);
     const taken = places.map(([x, y]) => include(include(emptyBox(), x - 3, y - 3), x + 3, y + 3));
     for (const [x, y, node] of places) {
-      const label = this.data.nodes.name?.[node] || this.data.nodes.label[node];
+      const names = stations.get(node)?.map(({ name }) => name).join(", ");
+      const label = names ?? (this.data.nodes.name?.[node] || this.data.nodes.label[node]);
+      context.font = names ? `bold ${FONT}` : FONT;
       const text = label.length > 30 ? `${label.slice(0, 29)}…` : label;
       const width = context.measureText(text).width;
       const box = [x + 8, x - 8 - width]

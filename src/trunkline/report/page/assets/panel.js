@@ -1,18 +1,21 @@
 // What the map says of a link or a node: briefly beside the pointer, and in full after a click.
 
-function describeLink({ links, nodes, pens, longHaul, currency }, plan, link) {
+function describeLink({ links, nodes, pens, longHaul, currency, limits }, plan, link) {
   const ends = `${nodes.label[links.tail[link]]} – ${nodes.label[links.head[link]]}`;
   const name = links.name[link];
-  // With facilities, a link that is both bought and rented has two entries, side by side.
+  // With facilities, a link that is bought and rented, or in both tiers, has two entries, side by side.
   const twins = [link - 1, link, link + 1].filter((k) => links.index[k] === links.index[link]);
-  const uses = twins.map((twin) => plan.uses.get(twin)).filter(Boolean);
-  const figures = uses.map(({ kind, size, count, flow, cost, dig }) => {
+  const figures = twins.filter((twin) => plan.uses.has(twin)).map((twin) => {
+    const { kind, size, count, flow, cost, dig } = plan.uses.get(twin);
+    const loads = plan.loads?.links.get(twin);
     const { name, dashed, casing } = pens[kind];
-    const sized = size !== undefined && cost > 0;
+    const sized = size !== undefined && (cost > 0 || loads?.kept === true);
     return {
+      Tier: limits?.tiers ? (loads.tier === "feeder" ? "Feeder" : "Distribution") : null,
       Decision: sized && !casing ? (dashed ? "Leased" : "Built") : name,
       Size: sized ? (count > 1 ? `${count} × ${size}` : size) : null,
       Flow: quantity(flow),
+      ...(loads ? linkLoads(limits, loads, flow) : {}),
       Cost: currency + amount(cost),
       "Of that, digging": dig ? currency + amount(dig) : null,
     };
@@ -33,7 +36,10 @@ function describeStreet({ currency }, plan, street, links) {
   return [element("h3", "", street), facts(figures)];
 }
 
-function describeNode({ nodes, currency }, plan, node) {
+function describeNode(data, plan, node) {
+  const { nodes, currency } = data;
+  const stations = plan.loads?.at.get(node);
+  if (stations) return stations.flatMap((station) => describeStation(data, station));
   const demand = nodes.demand[node];
   let role = demand ? (plan.pairs ? "End of a pair" : "Site") : "Node";
   if (plan.closed.includes(node)) role = demand ? "Site, and not opened" : "Not opened";
@@ -51,7 +57,8 @@ function describeNode({ nodes, currency }, plan, node) {
   return [...names, ...words].map((text, i) => element(i ? "p" : "h3", "", text));
 }
 
-function describeRoute({ links, nodes, pens, longHaul, currency }, plan, route) {
+function describeRoute(data, plan, route) {
+  const { links, nodes, pens, longHaul, currency } = data;
   const rented = route.links.filter((link) => pens[plan.uses.get(link).kind].dashed);
   const measured = route.links.every((link) => links.metres[link] !== null);
   const sum = (among, value) => among.reduce((total, link) => total + value(link), 0);
@@ -61,6 +68,7 @@ function describeRoute({ links, nodes, pens, longHaul, currency }, plan, route) 
       : counted(among.length, "link");
   const unitRent = sum(rented, (link) => plan.uses.get(link).cost / plan.uses.get(link).flow);
   const rent = Number((route.demand * unitRent).toPrecision(10));
+  if (plan.loads) return describeFeed(data, plan, route, extent);
   const rents = rented.length > 0 || plan.uses.values().next().value.size === undefined;
   return facts({
     [plan.pairs ? "To" : "Source"]: nodes.label[route.to],
