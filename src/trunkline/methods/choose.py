@@ -15,6 +15,9 @@ from trunkline.model.problem import ProblemData
 from trunkline.options.methods import MethodOptions
 from trunkline.routing.core.evaluate import CoreRouting, evaluate_core
 from trunkline.routing.core.instance import Posed
+from trunkline.routing.limits.evaluate import Sized
+from trunkline.routing.limits.instance import Design, Limited
+from trunkline.routing.limits.obstacles import obstacle_in
 from trunkline.routing.outcome import AnyOutcome, Outcome, bound_at
 from trunkline.routing.pairs.instance import PairInstance
 from trunkline.routing.properties import Property
@@ -31,7 +34,7 @@ def engine_for(problem: ProblemData, method: str) -> str:
     if method not in ("auto", "exact"):
         return method  # one of the paper's, asked for by name
     if problem.format > 1:
-        return "core"
+        return "core" if problem.limits is None else "limits"
     if isinstance(demand, Pairs):  # the core has one root, and pairs that share an end have one too
         return "pairs" if demand.shared_end is None else "sites"
     if not demand.any_source:
@@ -60,6 +63,22 @@ def run_core(posed: Posed, clock: Clock, settings: Settings) -> Outcome[CoreRout
         tree, bound = merged.expand(found.routing.flow > 0), found.bound
     plan = evaluate_core(posed.core, tree)
     return Outcome(plan, bound_at(plan.cost, bound))
+
+
+def run_limits(
+    limited: Limited, clock: Clock, settings: Settings, start: Design | None
+) -> tuple[Sized | None, float]:
+    """A plan if one is found, and a bound. One of `inf` proves that there is no plan."""
+    from trunkline.methods.core.limits.search import search
+
+    return search(limited, clock, settings, start)
+
+
+def first_plan(limited: Limited, clock: Clock) -> Sized | None:
+    """Any that a short search finds."""
+    from trunkline.methods.core.limits.search import any_plan
+
+    return None if obstacle_in(limited) else any_plan(limited, clock)
 
 
 def best_plan(instance: Instance, clock: Clock, settings: Settings, budget: float) -> Found:

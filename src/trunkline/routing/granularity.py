@@ -8,6 +8,8 @@ import numpy as np
 from trunkline.base.arrays import Floats
 from trunkline.routing.core.instance import Core
 from trunkline.routing.core.tariffs import FIXED, LENGTH, RATE, RENT, SETUP, UNIT
+from trunkline.routing.limits import instance as limits
+from trunkline.routing.limits.instance import Limited
 from trunkline.routing.sites.instance import Instance
 
 
@@ -28,6 +30,20 @@ def core_granularity(core: Core) -> float:
         (tariffs[:, (RENT, UNIT)], demand),
         (tariffs[:, LENGTH], pieces[:, FIXED]),
         (tariffs[:, LENGTH], pieces[:, RATE], demand),
+    )
+
+
+def limited_granularity(limited: Limited) -> float:
+    """The same for the objective of a problem with limits."""
+    sizes, terms, value = limited.sizes, limited.terms, limited.sites[:, limits.VALUE]
+    if limited.rules.cost_weight == 0:
+        return _common_granularity((value,))
+    if limited.has_tiers and sizes[:, limits.RATE].any():  # a feeder's flow is no sum of demands
+        return 0.0
+    return _common_granularity(
+        (np.concatenate((value, terms[:, limits.DIG], [limited.rules.site_cost])),),
+        (terms[:, limits.LENGTH], sizes[:, limits.FIXED]),
+        (terms[:, limits.LENGTH], sizes[:, limits.RATE], limited.sites[:, limits.DEMAND]),
     )
 
 

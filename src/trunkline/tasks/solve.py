@@ -1,5 +1,6 @@
 """`solve`: from a problem to an instance, through a method, and back to a plan."""
 
+import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -11,7 +12,7 @@ from trunkline.base.clock import Clock
 from trunkline.base.errors import InputError
 from trunkline.base.interrupts import noting_ctrl_c
 from trunkline.base.kernels.ahead import compiling_ahead
-from trunkline.methods.choose import engine_for, run, run_core
+from trunkline.methods.choose import engine_for, run, run_core, run_limits
 from trunkline.methods.rounds.settings import Settings
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import PlanData, Progress, relative_gap
@@ -19,6 +20,8 @@ from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
 from trunkline.options.methods import OPTIONS_OF_METHOD, MethodOptions, check_effect, takes
 from trunkline.options.option import checked, picked
+from trunkline.routing.limits.obstacles import obstacle_in
+from trunkline.tasks.no_plan import no_plan
 from trunkline.translate.core import translate
 from trunkline.translate.instances import (
     instance_of,
@@ -26,7 +29,9 @@ from trunkline.translate.instances import (
     starting_links,
     unrooted_instance,
 )
-from trunkline.translate.plans import designed_plan, plan_of, with_chosen_source
+from trunkline.translate.limited_plans import starting_design
+from trunkline.translate.limits import layers_of
+from trunkline.translate.plans import designed_plan, limited_plan, plan_of, with_chosen_source
 from trunkline.translate.starts import starting_tree
 
 Callback = Callable[[Progress], bool | None]
@@ -59,7 +64,7 @@ def solve(
             van Zuylen; "limited-independence" tries a whole family of markings. Two have no bound:
             "sample" is the quick randomized form, SimpleCFL, and "boosted" samples pairs.
             Pairs take "auto", "exact" or "boosted", and a free choice of source the first two, as
-            do a catalogue, dig prices and choices.
+            do a catalogue, dig prices, choices and limits.
         q: Sites are marked at the rate `q / M` per unit of demand ("derandomized", "sample",
             "limited-independence").
         samples: Keep the best of this many samples ("sample", "boosted").
@@ -69,7 +74,7 @@ def solve(
         independence: The marks of any this many sites are independent ("limited-independence").
         seed: Without a time limit, the same problem and seed give the same plan on one machine.
         time_limit: Seconds from this call, less any that a first run spends compiling. A first
-            plan is always completed.
+            plan is always completed, but with limits it may break one, and then there is none.
         gap: Stop once the proven gap is at most this fraction ("auto", "exact").
         threads: By default, one for each usable core.
         start: A plan, or the indexes of links to buy, to improve on ("auto", "exact"). With a
@@ -83,6 +88,7 @@ def solve(
     Raises:
         InputError: The method does not fit the problem, or an option is out of range or would be
             ignored.
+        NoPlanError: No plan keeps the limits, or none was found in time.
     """
     return solved(data_of(problem), picked(MethodOptions, locals()), start, callback)
 
@@ -108,6 +114,8 @@ def solved(
     )
     engine, cores = engine_for(problem, options.method), min(settings.threads, _usable_cores())
     with noting_ctrl_c(clock.interrupt), compiling_ahead(engine, cores, clock):
+        if engine == "limits":
+            return Plan(**vars(_limited_plan(problem, options.method, start, clock, settings)))
         if engine == "core":
             return Plan(**vars(_core_plan(problem, options.method, start, clock, settings)))
         if start is not None:
@@ -132,6 +140,20 @@ def _core_plan(
     return designed_plan(problem, translation, outcome, method, clock, settings.gap)
 
 
+def _limited_plan(
+    problem: ProblemData, method: str, start: Start, clock: Clock, settings: Settings
+) -> PlanData:
+    assert isinstance(problem.demand, Sites) and problem.limits is not None
+    layers = layers_of(problem.network, problem.demand, problem.limits)
+    design = None if start is None else starting_design(problem.network, layers.limited, start)
+    if obstacle := obstacle_in(layers.limited):
+        raise no_plan(problem, obstacle, True, clock)
+    sized, bound = run_limits(layers.limited, clock, settings, design)
+    if sized is None:
+        raise no_plan(problem, None, math.isinf(bound), clock)
+    return limited_plan(problem, layers, sized, bound, method, clock, settings.gap)
+
+
 def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
     """`watch` sees the progress of the methods that report it."""
     callback = watch if takes(options.method, "callback") else None
@@ -141,11 +163,11 @@ def watched(problem: Problem, options: MethodOptions, watch: Callback) -> Plan:
 def _fitting_methods(method: str, problem: ProblemData) -> list[str]:
     """Those that fit the problem, of which `method` must be one."""
     demand, fitting, kind = problem.demand, list(OPTIONS_OF_METHOD), "sites"
-    if problem.format == 2:
+    if problem.format > 1:
         if method not in ("auto", "exact"):
             raise InputError(
                 f"The method {method} is for plain rent-or-buy, so it does not fit a catalogue, "
-                "dig prices or choices. Choose `method` auto or exact."
+                "dig prices, choices or limits. Choose `method` auto or exact."
             )
         return ["auto", "exact"]
     if isinstance(demand, Pairs):

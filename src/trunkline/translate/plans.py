@@ -15,6 +15,7 @@ from trunkline.model.pairs import Pairs, pair_keys, pair_labels
 from trunkline.model.plan import Contents, Link, PlanData, Route, relative_gap
 from trunkline.model.problem import ProblemData
 from trunkline.routing.core.evaluate import CoreRouting
+from trunkline.routing.limits.evaluate import Sized
 from trunkline.routing.outcome import TOLERANCE, AnyOutcome, Outcome, bound_at, check_bound
 from trunkline.routing.pairs.evaluate import PairRouting
 from trunkline.routing.sites.evaluate import Routing, evaluate, purchases
@@ -22,6 +23,8 @@ from trunkline.translate.baselines import baselines_of
 from trunkline.translate.core import Translation
 from trunkline.translate.designs import design_of
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
+from trunkline.translate.limited_plans import fields_of
+from trunkline.translate.limits import Layers
 from trunkline.translate.sizes import rounding_of
 
 
@@ -89,6 +92,35 @@ def designed_plan(
         guarantee=None,
         seconds=clock.elapsed,
         skipped=tuple(_labelled(problem.network, sites.skipped)),
+        **fields,
+    )
+
+
+def limited_plan(
+    problem: ProblemData,
+    layers: Layers,
+    sized: Sized,
+    bound: float,
+    method: str,
+    clock: Clock,
+    target: float,
+) -> PlanData:
+    """The same for a problem with limits."""
+    fields = fields_of(problem, layers, sized)
+    objective = fields["cost"] + fields["_forgone"]
+    objective = objective if fields["_unserved_demand"] is None else fields["_unserved_demand"]
+    if not math.isclose(objective, sized.objective, rel_tol=TOLERANCE):
+        raise RuntimeError(f"Bug in Trunkline: a plan of {objective} passed for {sized.objective}.")
+    bound = bound_at(objective, bound)
+    gap = relative_gap(objective, bound)
+    return PlanData(
+        method=method,
+        status=_status(gap, target, clock),
+        lower_bound=bound,
+        gap=gap,
+        guarantee=None,
+        seconds=clock.elapsed,
+        skipped=tuple(_labelled(problem.network, problem.demand.skipped)),
         **fields,
     )
 

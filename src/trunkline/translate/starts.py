@@ -23,8 +23,8 @@ def starting_tree(
     has_facilities = (sites.choices or Choices()).facilities is not None
     used = named_links(network, start, ("buy",) if has_facilities else ("buy", "rent"))
     if isinstance(start, PlanData):
-        opened = _numbers(network, (*start.sources, *(each.node for each in start.opened)))
-        unserved = np.isin(sites.nodes, _numbers(network, start.unserved))
+        opened = node_numbers(network, (*start.sources, *(each.node for each in start.opened)))
+        unserved = np.isin(sites.nodes, node_numbers(network, start.unserved))
     else:
         opened = np.union1d(network.tail[used], network.head[used])
         unserved = ~np.isin(sites.nodes, np.append(opened, sites.sources)) & (not has_facilities)
@@ -42,7 +42,7 @@ def starting_tree(
     return follow(core, paths_to_root(core, length[core.graph.link])).flow > 0
 
 
-def _numbers(network: Network, labels: tuple[object, ...]) -> Ints:
+def node_numbers(network: Network, labels: tuple[object, ...]) -> Ints:
     number = network.saved_numbers()
     if not all(label in number for label in labels):
         raise InputError("`start` is a plan for another network: it names other nodes.")

@@ -1,0 +1,1 @@
+"""The core problem with limits and tiers: its instance, and the evaluator that sizes a plan."""
