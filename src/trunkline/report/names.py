@@ -35,7 +35,10 @@ def link_names(problem: ProblemData, links: Ints) -> list[str]:
 
 
 def link_name(problem: ProblemData, link: Link) -> str:
-    name = link_names(problem, np.array([link.index], np.int32))[0]
+    """Its street, or else a street nearby, or else its ends."""
+    name = street_names(problem, np.array([link.index], np.int32))[0]
+    if not name and (street := streets_at(problem, [link.head])[0]):
+        name = f"near {street.removeprefix('near ')}"
     return name or legible(f"{link.tail} \u2013 {link.head}")
 
 

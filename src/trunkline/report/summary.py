@@ -105,13 +105,13 @@ def _sizes(plan: PlanData, usage: Usage | None) -> Listing:
 
 
 def _stations_and_limits(plan: PlanData, currency: str) -> list[str]:
-    """A town's stations are counted by size. The report and the workbook list each."""
     lines = _table(stations_by_size(plan).without("Names"), currency)
     for stations in station_listings(plan):
         wide = [c.name for c in stations.columns if c.name.startswith(("Longest", "Greatest"))]
-        if len(stations.rows) <= _MOST_OPENED or not lines:
-            brief = stations.without(PLACE, "Street", *wide).shortened(_MOST_OPENED, "nodes")
-            lines += _table(brief, currency)
+        brief = stations.without(PLACE, "Street", *wide).shortened(_MOST_OPENED, "stations")
+        lines += _table(
+            brief._replace(columns=[Column(stations.title), *brief.columns[1:]]), currency
+        )
     return lines + _table(limits_of(plan).without("Places"), currency)
 
 

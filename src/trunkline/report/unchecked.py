@@ -39,8 +39,10 @@ def unchecked(plan: PlanData) -> str:
         held = zip(("parallels", "reach", "drop"), along.values(), strict=True)
         if lower_only := [name for name, is_open in held if not is_open]:
             parts.append(f"{in_words(lower_only)} on the feeder")
+    if len(parts) < 2 and not any(" and " in part for part in parts):
+        return f"Not checked: {in_words([*parts, 'outages'])}."
     comma = "; " if any("," in part for part in parts) else ", "
-    return f"Not checked: {comma.join([*parts, 'and outages' if parts else 'outages'])}."
+    return f"Not checked: {comma.join([*parts, 'and outages'])}."
 
 
 def in_words(names: Sequence[str]) -> str:

@@ -256,7 +256,9 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
         words = "Each link takes its cheapest size, and as many side by side as its flow needs."
         if problem.limits is not None:
             words = "Each link takes a size, and a number side by side, that keep the limits."
-        yield ["Sizes", f"{words} Sizes are not mixed on a link, and no reserve is added."]
+        has_spare = problem.limits is not None and problem.limits.physics.spare > 0
+        reserve = ", and no reserve is added" * (not has_spare)
+        yield ["Sizes", f"{words} Sizes are not mixed on a link{reserve}."]
     if geography is not None and geography.connector.any():
         yield [
             "Connectors",

@@ -81,13 +81,25 @@ class Listing(NamedTuple):
         ]
         shown = dict(zip(sums, wording.amounts(sums, currency), strict=True))
 
-        def text(column: Column, cell: Cell) -> str:
+        places = [_places(cells) for cells in zip(*self.rows, strict=True)]
+
+        def text(column: Column, decimals: int, cell: Cell) -> str:
             if cell is None or isinstance(cell, str):
                 return cell or ""
+            if column.form == "measure" and not isinstance(cell, Figure):
+                return f"{cell:,.{decimals}f}"
             form = getattr(cell, "form", column.form)
             return shown[cell] if form == "money" else _text(form, cell, currency)
 
-        return [list(map(text, self.columns, row)) for row in rows]
+        return [list(map(text, self.columns, places, row)) for row in rows]
+
+
+def _places(cells: Sequence[Cell]) -> int:
+    """The decimals that give the greatest of a column of measures three digits."""
+    values = [cell for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
+    if all(value == round(value) for value in values):
+        return 0
+    return max(1, 2 - math.floor(math.log10(max(map(abs, values)))))
 
 
 def _text(form: Form, value: float, currency: str) -> str:

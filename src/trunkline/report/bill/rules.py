@@ -59,10 +59,8 @@ def stated_limits(problem: ProblemData, currency: str, swept: str | None) -> Ite
         words = f"A facility needs one splitter, and one unit of feeder, for each {quantity(split)}"
         yield ["Split", f"{words} of its load or part of that."]
     if (spacing := given.get("spacing")) is not None:
-        words = (
-            f"Candidates stand on the streets, within {quantity(float(spacing))} m of every site."
-        )
-        yield ["Spacing", words]
+        near = f"{quantity(float(spacing))} m"
+        yield ["Spacing", f"Candidates are put on the streets, to be within {near} of the sites."]
 
 
 def _physics(physics: Physics) -> Iterator[list[Cell]]:

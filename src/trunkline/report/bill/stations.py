@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable
+from itertools import groupby
 
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
@@ -90,13 +91,23 @@ def stations_by_size(plan: PlanData) -> Listing:
             len(among),
             sum(each.splitters or 0 for each in among) or None,
             math.fsum(each.opened.cost for each in among),
-            ", ".join(sorted((each.name for each in among), key=lambda name: int(name[1:]))),
+            _runs([each.name for each in among]),
         ]
         for (kind, size), among in sorted(groups.items(), key=lambda group: group[0][0])
     ]
     columns = [Column("Station"), Column("Role"), Column("To order", "number", True)]
     columns += [Column("Splitters", "number", True), Column("Cost", "money", True), Column("Names")]
     return Listing("equipment", "Stations to order", columns, rows).trimmed()
+
+
+def _runs(names: list[str]) -> str:
+    """As in "F1, F3 to F6"."""
+    letter, numbers = names[0][0], sorted(int(name[1:]) for name in names)
+    parts = []
+    for _, group in groupby(enumerate(numbers), key=lambda each: each[1] - each[0]):
+        run = [f"{letter}{number}" for _, number in group]
+        parts += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
+    return ", ".join(parts)
 
 
 def limits_of(plan: PlanData) -> Listing:

@@ -8,7 +8,7 @@ from trunkline.model.catalogue import FITS
 from trunkline.model.plan import PlanData, contents_of
 from trunkline.model.problem import ProblemData
 from trunkline.report.loads.links import has_feeder, laid_sizes
-from trunkline.report.loads.stations import stations_of
+from trunkline.report.loads.stations import feeding, stations_of
 from trunkline.report.loads.units import units_of
 from trunkline.report.names import called, link_name
 from trunkline.report.unchecked import in_words
@@ -44,7 +44,9 @@ def uses_of(plan: PlanData) -> list[Use]:
     units, sites = units_of(problem), plan.sites
 
     def site(at: int) -> str:
-        return legible(called(problem, [sites[at].node])[0])
+        name, stations = legible(called(problem, [sites[at].node])[0]), feeding(stations_of(plan))
+        station = stations.get(sites[at].fed_by) if len(stations) > 1 else None
+        return name if station is None else f"{name}, from {station.name}"
 
     uses = [*_of_stations(plan, units.load), *_of_links(plan, problem, units.load)]
     uses += _tightest("Reach", units.route, [(s.route, limits.reach) for s in sites], site)

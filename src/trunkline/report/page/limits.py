@@ -2,6 +2,7 @@
 
 from trunkline.model.plan import PlanData
 from trunkline.report.bill.order import cables_of
+from trunkline.report.bill.service import PLACE
 from trunkline.report.bill.stations import limits_of, station_listings, stations_by_size
 from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.loads.profile import profile_of
@@ -9,7 +10,7 @@ from trunkline.report.page.design import sizes_section
 from trunkline.report.page.listings import listing_table
 from trunkline.report.page.markup import Markup, section, tag
 from trunkline.report.page.profile import drop_chart, route_chart
-from trunkline.report.usage import Usage
+from trunkline.report.usage import Usage, problem_of
 
 _MOST_STATIONS = 400  # rows on the page; the workbook has them all
 
@@ -39,9 +40,12 @@ def station_sections(plan: PlanData, currency: str) -> list[Markup]:
             return name
         return tag("button.link", name, data_station=name, title="Show on the map")
 
-    return [
-        section(
-            each.title, listing_table(each.shortened(_MOST_STATIONS, "stations"), currency, button)
-        )
-        for each in station_listings(plan)
-    ]
+    sections = []
+    for listing in station_listings(plan):
+        shown = listing.shortened(_MOST_STATIONS, "stations")
+        if "spacing" in problem_of(plan).record.options and any(
+            c.name == PLACE for c in shown.columns
+        ):
+            shown = shown.without("Node")  # the map's own number, which tells a reader nothing
+        sections.append(section(listing.title, listing_table(shown, currency, button)))
+    return sections

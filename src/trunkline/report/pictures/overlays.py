@@ -22,10 +22,10 @@ _MOST_NAMES = 120  # more would cover the map
 _PASSES = 1.0, 0.55, 0.2  # wide strokes and then narrower, so that a border falls about midway
 
 
-def draw_areas(ax: Any, scene: Scene, plan: PlanData, usage: Usage, zoom: float) -> None:
-    """`zoom` is in points for each unit of x. One area alone is the whole plan, and has no tint."""
-    if len({site.fed_by for site in plan.sites}) < 2:
-        return
+def draw_areas(ax: Any, scene: Scene, plan: PlanData, usage: Usage, zoom: float) -> list[Any]:
+    """`zoom` is in points for each unit of x. Returns the legend's keys."""
+    if len({site.fed_by for site in plan.sites}) < 2:  # one alone is the whole plan
+        return []
     line, areas = require("matplotlib.lines", _PURPOSE).Line2D, areas_of(scene, plan, usage)
     tint = np.append(areas.tints, -1)[areas.owner]
     look = {
@@ -39,6 +39,7 @@ def draw_areas(ax: Any, scene: Scene, plan: PlanData, usage: Usage, zoom: float)
             points, start = scene.lines(usage.links[tint == at])
             x, y = np.insert(points, start[1:-1], np.nan, axis=0).T
             ax.add_artist(line(x, y, color=AREAS[at], lw=2 * areas.radius * zoom * share, **look))
+    return [line([], [], color=AREAS[0], lw=8, label="A station's area")]
 
 
 def draw_names(ax: Any, scene: Scene, plan: PlanData, zoom: Floats) -> None:

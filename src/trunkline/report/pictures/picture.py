@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from trunkline.base.arrays import Floats, Ints
 from trunkline.base.extras import require
 from trunkline.model.plan import PlanData
+from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.loads.stations import stations_of
 from trunkline.report.numbers import amount
 from trunkline.report.pictures.colours import CLOSED, DECLINED, FACILITY, INK, LEFT_OUT, UNUSED
@@ -43,6 +45,7 @@ _PURPOSE = "Drawing a picture"
 _POINTS_PER_PIXEL = 0.6
 _INCHES = 9.4  # across the map of a file
 _PROFILE_INCHES = 3.0  # below the map, for the plot of drop against distance
+_REMARK_WIDTH = 145  # characters of small print that fit across it
 _MOST_LABELS = 60
 _MUTED = "#566270"
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
@@ -68,7 +71,11 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
     more = 3 * bool(plan.unserved) + 3 * bool(plan.sites)
     profile = _PROFILE_INCHES * any(site.drop for site in plan.sites)
     foot = 0.8 + 0.2 * ((len(usage.catalogue) + more) // 6) + profile
-    page = np.array([wide + 0.6, tall + 1.1 + foot])  # with room for the heading and the legend
+    sentences = binding(uses_of(plan)), unchecked(plan)
+    remarks = [line for words in sentences for line in textwrap.wrap(words, _REMARK_WIDTH)]
+    page = np.array(
+        [wide + 0.6, tall + 0.9 + 0.2 * len(remarks) + foot]
+    )  # with room for the heading and the legend
     settings = {"svg.fonttype": "none", "svg.hashsalt": "trunkline", "text.usetex": False}
     with require("matplotlib", _PURPOSE).rc_context(settings):
         figure = require("matplotlib.figure", _PURPOSE).Figure(tuple(page))
@@ -87,9 +94,9 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
         if earns(plan):
             revenue, profit = amounts([plan.revenue, plan.revenue - plan.cost], sign)
             words = f"Revenue {revenue}, profit {profit}. {words}"
-        _note(ax, heading, (0, 1), (0, 46), **bold)
-        _note(ax, words, (0, 1), (0, 28), color=_MUTED, fontsize=10.5)
-        _note(ax, unchecked(plan), (0, 1), (0, 14), color=_MUTED, fontsize=8.5)
+        _note(ax, heading, (0, 1), (0, 32 + 14 * len(remarks)), **bold)
+        _note(ax, words, (0, 1), (0, 14 + 14 * len(remarks)), color=_MUTED, fontsize=10.5)
+        _note(ax, "\n".join(remarks), (0, 1), (0, 14), color=_MUTED, fontsize=8.5)
         buffer = io.BytesIO()
         metadata = {"Date": None} if kind == "svg" else {}
         figure.savefig(buffer, format=kind, dpi=160, facecolor="white", metadata=metadata)
@@ -99,9 +106,12 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
 def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
     usage, ends = usage_of(plan), ends_of(problem_of(plan))
     low, high = _frame(scene, usage, ends)
+    stretch = np.array([1, scene.aspect])
+    zoom = stretch * min(ax.bbox.size * 72 / ax.figure.dpi / ((high - low) * stretch))
     keys = [
         *_draw_links(ax, scene, usage),
         *_draw_nodes(ax, scene, usage, plan),
+        *draw_areas(ax, scene, plan, usage, zoom[0]),
     ]
     ax.update_datalim([low, high])
     ax.autoscale_view()
@@ -123,9 +133,6 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
-    stretch = np.array([1, scene.aspect])
-    zoom = stretch * min(ax.bbox.size * 72 / ax.figure.dpi / ((high - low) * stretch))
-    draw_areas(ax, scene, plan, usage, zoom[0])
     if len(scene.xy) <= _MOST_LABELS:
         _draw_labels(ax, scene, plan, usage, zoom)
     else:

@@ -36,7 +36,7 @@ PENS = {
     Kind.POINT: Pen("No length", "#00000000", (1.0, 1.0)),
     Kind.KEPT: Pen("Kept", "#ffffff", (0.8, 5.0), casing="#566270"),
 }
-_FEEDER_WIDTHS, _DISTRIBUTION_WIDTHS = (6.0, 9.5), (1.5, 3.6)
+_FEEDER_WIDTHS, _DISTRIBUTION_WIDTHS = (5.0, 9.0), (1.5, 3.4)
 
 
 def pens_of(usage: Usage) -> list[Pen]:

@@ -135,9 +135,10 @@ class PlanMap {
     const single = new Set(chosen.flatMap(({ link, links }) => links ?? [link]));
     const links = [...plan.uses.keys()].filter((link) => route.has(link) || single.has(link));
     if (route.size || area.size) marks.veil();
-    marks.links(plan, [...plan.uses.keys()].filter((link) => area.has(link)));
     marks.glow(plan, links, GLOW);
-    marks.links(plan, links);
+    marks.links(plan, [...links, ...[...plan.uses.keys()].filter((link) => area.has(link))]);
+    const fed = plan.loads?.at.get(picked?.node)?.flatMap(({ sites }) => sites) ?? [];
+    marks.dots(fed.map(([node]) => node), 2.5);
     const nodes = chosen.map(({ node }) => node).filter((node) => node !== undefined);
     const ends = this.routes.map(({ to }) => to);
     marks.dots(nodes, 11, GLOW);
