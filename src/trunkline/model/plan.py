@@ -200,11 +200,14 @@ def upstream_of(plan: PlanData) -> list[Parents]:
     There is one, except that sites rent their way to facilities, which a bought tree joins, and
     that with two tiers each has its own.
     """
-    if not (facilities := facilities_of(plan)):
-        return [_parents(plan.links, plan.sources)]
+    facilities = [each.node for each in facilities_of(plan)]
     if plan._contents.format == 3:
-        roots = {"distribution": [each.node for each in facilities], "feeder": list(plan.sources)}
+        sources = [each.node for each in plan.opened if each.kind == "source"]
+        roots = {"distribution": facilities, "feeder": sources}
+        roots = roots if facilities else {"distribution": sources}
         return [_parents((k for k in plan.links if k.tier == tier), roots[tier]) for tier in roots]
+    if not facilities:
+        return [_parents(plan.links, plan.sources)]
     rented, bought = ([k for k in plan.links if k.action == way] for way in ("rent", "buy"))
     ends = [*plan.sources, *(each.node for each in plan.opened)]
     return [_parents(rented, ends), _parents(bought, plan.sources)]

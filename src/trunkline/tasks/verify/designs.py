@@ -11,15 +11,11 @@ from trunkline.model.network import Network
 from trunkline.model.plan import Link, PlanData
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
-from trunkline.tasks.verify.figures import differ, disagreement, link_name
+from trunkline.tasks.verify.figures import BrokenError, differ, disagreement, link_name
 from trunkline.tasks.verify.sizes import size_faults
 
 Loads = Mapping[int, float]
 """Demand by the number of its node."""
-
-
-class _BrokenError(Exception):
-    """The links are no radial network, so they have no flows to check."""
 
 
 def design_faults(problem: ProblemData, plan: PlanData) -> list[str]:
@@ -40,8 +36,8 @@ def design_faults(problem: ProblemData, plan: PlanData) -> list[str]:
         for fault in size_faults(network, link, must_be_cheapest=choices.facilities is None)
     ]
     faults += _total_faults(plan)
-    faults += _revenue_faults(network, sites, plan, unserved)
-    faults += _coverage_faults(choices, served)
+    faults += revenue_faults(network, sites, plan, unserved)
+    faults += coverage_faults(choices, served)
     if refused := [each.node for each in plan.opened if numbers[each.node] not in offered]:
         return [*faults, f"The plan opens what is not on offer to it: {listing(refused)}."]
     if len(set(opened)) < len(opened):
@@ -54,7 +50,7 @@ def design_faults(problem: ProblemData, plan: PlanData) -> list[str]:
             supplied = _supplied(network, plan.links, opened, served, faults)
         else:
             supplied = _supplied_by_facilities(network, plan, sources, opened, served, faults)
-    except _BrokenError as error:
+    except BrokenError as error:
         return [*faults, str(error)]
     for each, node in zip(plan.opened, opened, strict=True):
         (open_cost, unit_cost), name = offered[node], quoted(each.node)
@@ -79,8 +75,8 @@ def _total_faults(plan: PlanData) -> Iterator[str]:
     yield from disagreement("The plan's cost", plan.cost, math.fsum(parts))
 
 
-def _revenue_faults(
-    network: Network, sites: Sites, plan: PlanData, unserved: set[int]
+def revenue_faults(
+    network: Network, sites: Sites, plan: PlanData, unserved: set[int], by_demand: bool = False
 ) -> Iterator[str]:
     given = None if sites.choices is None else sites.choices.revenue
     pairs = [] if given is None else zip(sites.nodes.tolist(), given.tolist(), strict=True)
@@ -91,10 +87,13 @@ def _revenue_faults(
     earned = math.fsum(value for node, value in revenue.items() if node not in unserved)
     yield from disagreement("The plan's revenue", plan.revenue, earned)
     objective = plan.cost + math.fsum(revenue[node] for node in unserved)
+    if by_demand:
+        demands = zip(sites.nodes.tolist(), sites.weights.tolist(), strict=True)
+        objective = math.fsum(weight for node, weight in demands if node in unserved)
     yield from disagreement("The plan's objective", plan.objective, objective)
 
 
-def _coverage_faults(choices: Choices, served: Loads) -> Iterator[str]:
+def coverage_faults(choices: Choices, served: Loads) -> Iterator[str]:
     total, least = math.fsum(served.values()), choices.coverage * choices.all_demand
     if total < least * (1 - FITS) and not math.isclose(total, least * (1 - FITS), rel_tol=1e-12):
         yield f"The plan serves a demand of {total:.12g}, but the coverage asks for {least:.12g}."
@@ -119,13 +118,13 @@ def _supplied(
     if apart := [
         network.labels[node] for node, load in loads.items() if load and node not in above
     ]:
-        raise _BrokenError(
+        raise BrokenError(
             f"The plan does not join {counted(len(apart), 'node')} with demand to what it opens: "
             f"{listing(apart)}."
         )
     in_trees = {step[1].index for step in above.values() if step}
     if spare := [link for link in links if link.index not in in_trees]:
-        raise _BrokenError(
+        raise BrokenError(
             f"{link_name(spare[0])} closes a loop, joins two sources or reaches none. "
             "A plan is one tree for each source."
         )

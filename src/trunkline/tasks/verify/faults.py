@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.api.plan import Plan
 from trunkline.api.problem import Problem, data_of
 from trunkline.base.arrays import Bools, Floats, indices
-from trunkline.base.errors import counted, listing, quoted
+from trunkline.base.errors import counted, listing, quoted, warn
 from trunkline.base.graph.adjacency import build_graph
 from trunkline.base.graph.paths import link_flows, shortest_paths
 from trunkline.base.graph.union_find import components
@@ -20,9 +21,18 @@ from trunkline.routing.pairs.instance import PairInstance
 from trunkline.routing.sites.instance import Instance, root_nodes
 from trunkline.tasks.verify.designs import design_faults
 from trunkline.tasks.verify.figures import TOLERANCE, differ, link_name
+from trunkline.tasks.verify.limited.findings import Findings
+from trunkline.tasks.verify.limited.plan import findings_of
 from trunkline.tasks.verify.pairs import listed_flows
 from trunkline.translate.baselines import renting_cost
 from trunkline.translate.instances import instance_of, pair_instance_of, with_source
+
+_MOST_NAMED = 5  # of the links and stations that are resized
+
+
+class Verdict(NamedTuple):
+    faults: list[str]
+    cost: float  # at the sizes listed, where the plan's own figure is for others
 
 
 def verify(problem: Problem, plan: Plan) -> list[str]:
@@ -30,20 +40,46 @@ def verify(problem: Problem, plan: Plan) -> list[str]:
 
     A sound plan lists links of the input, serves all demand that it must, and has flows, sizes and
     costs that add up. Its lower bound is checked against its objective, but is not proved again.
+
+    With limits or two tiers, any sizes and counts that keep the limits are sound. Where only those
+    were edited, the limits are checked at the new ones, and an `InputWarning` gives the new cost.
     """
-    data = data_of(problem)
+    return verdict_of(data_of(problem), plan).faults
+
+
+def verdict_of(data: ProblemData, plan: Plan) -> Verdict:
     if (version := contents_of(plan).format) != data.format:
-        return [
+        feature = "a catalogue, dig prices or choices"
+        fault = (
             f"The plan has format {version}, and plans for this problem have format {data.format}: "
-            "only one of the two has a catalogue, dig prices or choices."
-        ]
-    faults = list(_listing_faults(data, plan))
-    if not faults and version == 2:
+            "only one of the two has "
+            f"{'limits or two tiers' if 3 in (version, data.format) else feature}."
+        )
+        return Verdict([fault], plan.cost)
+    faults, cost = list(_listing_faults(data, plan)), plan.cost
+    if not faults and version == 3:
+        found = findings_of(data, plan)
+        faults += [*found.broken, *found.misstated]
+        if found.resized:
+            cost = math.fsum(found.costs)
+            warn(_resizing(found, cost, plan.cost))
+    elif not faults and version == 2:
         faults += design_faults(data, plan)
     elif not faults:  # prices and flows mean nothing for links that are not the input's
         faults += _price_faults(data.network, plan)
         faults += _service_faults(data, plan)
-    return [*faults, *_claim_faults(plan)]
+    return Verdict([*faults, *_claim_faults(plan)], cost)
+
+
+def _resizing(found: Findings, cost: float, stated: float) -> str:
+    names = list(found.resized)
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    instead = f", not {stated:,.12g}" * differ(cost, stated)
+    drop = f", and its greatest drop is {found.worst_drop}" * bool(found.worst_drop)
+    return (
+        f"The plan's figures are those of other sizes for {', '.join(names[:_MOST_NAMED])}{more}. "
+        f"At the sizes that it lists, which are checked, it costs {cost:,.12g}{instead}{drop}."
+    )
 
 
 def _service_faults(problem: ProblemData, plan: Plan) -> list[str]:
@@ -66,7 +102,7 @@ def _listing_faults(problem: ProblemData, plan: Plan) -> Iterator[str]:
     network, seen = problem.network, set()
     layered = problem.choices is not None and problem.choices.facilities is not None
     for link in plan.links:
-        use = link.index, layered and link.action
+        use = link.index, link.tier if problem.format == 3 else layered and link.action
         if not 0 <= link.index < len(network.tail):
             last = len(network.tail) - 1
             yield f"{link_name(link)} is not in the input, whose last is link {last}."
@@ -75,6 +111,8 @@ def _listing_faults(problem: ProblemData, plan: Plan) -> Iterator[str]:
             yield f"{link_name(link)} joins {tail} and {head} in the input."
         elif use in seen:
             yield f"{link_name(link)} is listed twice."
+        elif problem.format == 3:
+            pass  # what is on offer depends on the tier, and on what lies in the link
         elif link.action == "buy" and network.buy[link.index] == math.inf:
             yield f"{link_name(link)} is bought, but it is not for sale."
         elif link.action == "rent" and network.rent[link.index] == math.inf:

@@ -9,6 +9,10 @@ from trunkline.model.plan import Link
 TOLERANCE = 1e-7  # relative; far above the rounding of a sum, and far below any real fault
 
 
+class BrokenError(Exception):
+    """The plan is no radial network of sizes on offer, so it has no figures to check."""
+
+
 def differ(one: float, other: float) -> bool:
     return not math.isclose(one, other, rel_tol=TOLERANCE)
 
@@ -19,4 +23,5 @@ def disagreement(what: str, stated: float, true: float) -> Iterator[str]:
 
 
 def link_name(link: Link) -> str:
-    return f"Link {link.index} ({quoted(link.tail)} to {quoted(link.head)})"
+    noun = "Feeder link" if link.tier == "feeder" else "Link"
+    return f"{noun} {link.index} ({quoted(link.tail)} to {quoted(link.head)})"

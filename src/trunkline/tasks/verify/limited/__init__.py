@@ -1,0 +1,1 @@
+"""Checks a plan of format 3 against the model's own words. It shares no code with the engine."""
