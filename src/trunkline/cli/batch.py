@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from trunkline.base.errors import InputError, counted
 from trunkline.base.interrupts import noting_ctrl_c
-from trunkline.cli.terminal import BAD_INPUT, INTERRUPTED, note, reporting, show
+from trunkline.cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, note, reporting, show
 from trunkline.options.tasks import ClusterOptions
 
 
@@ -45,8 +45,9 @@ def batch_command(
             ended[at] = ending
             status.begin(f"Ended {len(ended)} of {counted(len(names), 'scenario')}")
             note(f"[{len(ended)}/{len(names)}] {shown(names[at])}: {ending.run}")
-            for message in ending.messages if ending.run != "unchanged" else ():
-                note(f"  {'error' if ending.run == 'failed' else 'warning'}: {message}")
+            for place, message in enumerate(ending.messages if ending.run != "unchanged" else ()):
+                is_reason = place == 0 and ending.run in ("failed", "no plan")
+                note(f"  {'error' if is_reason else 'warning'}: {message}")
 
         with runner_for(cluster.scheduler) as runner:
             folder = Folder(out, inputs)
@@ -66,3 +67,5 @@ def batch_command(
     note(f"Wrote {folder.summary}")
     if exit_status or any(ending.run == "failed" for ending in endings):
         raise Exit(exit_status or BAD_INPUT)
+    if any(ending.run == "no plan" for ending in endings):
+        raise Exit(NO_PLAN)

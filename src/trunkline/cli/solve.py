@@ -28,8 +28,11 @@ def solve_command(
         for path in outputs:
             check_output(path, inputs.files.values())
         problem = trunkline.read_problem(**vars(inputs))
-        check_coordinates(outputs, data_of(problem))
-        status.begin("Solving", "objective" if has_revenue(data_of(problem)) else "cost")
+        check_coordinates(outputs, data := data_of(problem))
+        measure = "objective" if has_revenue(data) else "cost"
+        if data.limits is not None and data.limits.maximises_demand:
+            measure = "unserved demand"
+        status.begin("Solving", measure, may_fail=data.limits is not None)
         with noting_ctrl_c(status.stopping) as pressed:
             plan = watched(problem, options, status.update)
             status.begin("Writing")

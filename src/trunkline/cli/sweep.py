@@ -9,7 +9,7 @@ from typer import Exit
 import trunkline
 from trunkline.base.errors import InputError, counted, quoted, warn
 from trunkline.base.interrupts import noting_ctrl_c
-from trunkline.cli.terminal import INTERRUPTED, note, reporting, show, showing_on_failure
+from trunkline.cli.terminal import INTERRUPTED, NO_PLAN, note, reporting, show, showing_on_failure
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import checked
 from trunkline.options.problem import ProblemOptions
@@ -27,6 +27,7 @@ _REPLACED = {
     "buy_prices": ["M", "buy_price"],
     "revenues": ["revenue", "revenue_column"],
     "coverages": ["coverage"],
+    "budgets": ["budget"],
 }
 
 
@@ -37,11 +38,16 @@ def sweep_command(
     cluster: ClusterOptions,
     shown: OutputOptions,
 ) -> None:
-    """Plan a network at several prices, revenues or coverages."""
+    """Plan a network at several prices, revenues, coverages or budgets."""
     from trunkline.api.problem import data_of
     from trunkline.report.files import check_coordinates, check_output, title_of
     from trunkline.report.summary import left_out
-    from trunkline.report.sweep_files import SWEEP_FORMATS, sweep_json, write_sweep_outputs
+    from trunkline.report.sweep_files import (
+        SWEEP_FORMATS,
+        sweep_json,
+        with_plans,
+        write_sweep_outputs,
+    )
     from trunkline.report.sweep_summary import summarize_sweep
 
     outputs, ended, title = shown.output, list[float](), shown.title or ""
@@ -62,7 +68,8 @@ def sweep_command(
         status.begin("Solving")
         with noting_ctrl_c(status.stopping) as pressed:
             asked = {keyword: values, **{name: getattr(options, name) for name in _STEERING}}
-            plans = trunkline.sweep(problem, **asked, **vars(cluster), callback=count)
+            results = trunkline.sweep(problem, **asked, **vars(cluster), callback=count)
+            values, plans = with_plans(values, results)
             status.begin("Writing")
             text = (
                 sweep_json(values, plans)
@@ -79,6 +86,8 @@ def sweep_command(
         note(f"Wrote {path}")
     if pressed.is_set() or any(plan.status == "interrupted" for plan in plans):
         raise Exit(INTERRUPTED)
+    if len(plans) < len(results):
+        raise Exit(NO_PLAN)
 
 
 def _number(keyword: str, text: str) -> float | str:
@@ -105,6 +114,8 @@ def _read(inputs: ProblemOptions, keyword: str, values: Sequence[float]) -> "tru
         return read(revenue=max(values), revenue_column=None)
     if keyword == "coverages":
         return read(coverage=0.0)
+    if keyword == "budgets":
+        return read(budget=max(values))
     if inputs.catalogue is not None:
         return read()
     if inputs.rent_price is not None:

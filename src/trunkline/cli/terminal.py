@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TextIO
 from typer import Exit
 
 from trunkline.base.clock import Clock, paused_seconds
-from trunkline.base.errors import InputError, InputWarning
+from trunkline.base.errors import InputError, InputWarning, NoPlanError
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import flag_of, options_of
 from trunkline.options.problem import ProblemOptions
@@ -31,7 +31,7 @@ from trunkline.report.numbers import amount, gap_percent
 if TYPE_CHECKING:
     from trunkline.model.plan import Progress
 
-FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAULT, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _GROUPS = (
@@ -58,8 +58,9 @@ class Status:
         self._remark = ""
         self.begin("Reading")
 
-    def begin(self, activity: str, measure: str = "cost") -> None:
-        self._measure = measure
+    def begin(self, activity: str, measure: str = "cost", *, may_fail: bool = False) -> None:
+        """With `may_fail`, the line says so for as long as there is no plan."""
+        self._measure, self._may_fail = measure, may_fail
         self._activity, self._clock = activity, Clock()
         self._progress: Progress | None = None
 
@@ -76,6 +77,8 @@ class Status:
         if best := self._progress:
             line += f"   {self._measure} {amount(best.cost)}   bound {amount(best.lower_bound)}"
             line += f"   gap {gap_percent(best.gap)}"
+        elif self._may_fail:
+            line += "   no plan yet"
         return line + self._remark
 
 
@@ -123,7 +126,7 @@ def silence(stream: TextIO) -> None:
 
 @contextmanager
 def reporting() -> Iterator[Status]:
-    """Show progress and warnings, and end on bad input with one message and no traceback."""
+    """Show progress and warnings. Bad input, or no plan, ends in one message and no traceback."""
     status = Status()
     try:
         with ExitStack() as stack:
@@ -134,9 +137,9 @@ def reporting() -> Iterator[Status]:
                 stack.enter_context(_live(status))
             stack.enter_context(_showing_log())
             yield status
-    except InputError as error:
+    except (InputError, NoPlanError) as error:
         note(f"error: {_with_flags(str(error))}")
-        raise Exit(BAD_INPUT) from None
+        raise Exit(NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT) from None
     except KeyboardInterrupt:
         note("Interrupted before a plan could be written.")
         raise Exit(INTERRUPTED) from None

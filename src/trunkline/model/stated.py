@@ -8,6 +8,7 @@ import numpy as np
 from trunkline.base.arrays import Floats
 from trunkline.model.amounts import Rates
 from trunkline.model.problem import ProblemData
+from trunkline.options.problem import LIMITS, TIERS
 
 
 def annuity_of(problem: ProblemData) -> float:
@@ -37,6 +38,11 @@ def priced_length(problem: ProblemData) -> Floats | None:
         return None
     dig = 0.0 if network.dig is None else np.where(np.isfinite(network.dig), network.dig, 0.0)
     return np.asarray((network.buy - dig) / rates.buy)
+
+
+def stated_limits(problem: ProblemData) -> str:
+    """The keywords of its limits and of its second tier, for a message."""
+    return ", ".join(f"`{name}`" for name in (*LIMITS, *TIERS) if name in problem.record.options)
 
 
 def restated(problem: ProblemData, **changes: float | None) -> ProblemData:

@@ -48,6 +48,9 @@ SWEPT = {
     "coverages": Swept(
         "coverage", "coverage", "Least share of the demand to serve", "Serve few", "Serve many"
     ),
+    "budgets": Swept(
+        "budget", "budget", "The most that may be spent", "Spend little", "Spend much"
+    ),
 }
 
 
@@ -88,14 +91,20 @@ class SweepOptions:
         "Shares of the demand to serve, as in 50%,90%,100%.",
         _list_of(share, "0.5, 0.9 and 1"),
     )
+    budgets: Any = option(
+        str,
+        "SUM,SUM,...",
+        "The most to spend, as in 100000,250000,500000.",
+        _list_of(_AMOUNT, "100000 and 250000"),
+    )
 
     def chosen(self) -> tuple[str, Any]:
         """The keyword and the value of the one list that is given."""
         given = [(name, value) for name, value in vars(self).items() if value is not None]
         if len(given) != 1:
             raise InputError(
-                "A sweep varies one thing. Give one of `ratios`, `buy_prices`, `revenues` and "
-                "`coverages`."
+                "A sweep varies one thing. Give one of `ratios`, `buy_prices`, `revenues`, "
+                "`coverages` and `budgets`."
             )
         return given[0]
 

@@ -14,6 +14,7 @@ from trunkline.model.network import Network
 from trunkline.model.pairs import Pairs
 from trunkline.model.plan import Progress, edge_of, upstream_of
 from trunkline.model.sites import Sites
+from trunkline.model.stated import stated_limits
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import picked
 from trunkline.routing.sites.instance import common_ratio
@@ -39,13 +40,19 @@ def locate_facilities(
     The options are those of `solve`. Swamy and Kumar, Algorithmica 40 (2004).
 
     Raises:
-        InputError: The problem is for pairs; or it has no `facilities`, and has a catalogue, dig
-            prices or a choice, or `buy / rent` differs between its links.
+        InputError: The problem is for pairs, or has limits or two tiers; or it has no `facilities`,
+            and has a catalogue, dig prices or a choice, or `buy / rent` differs between its links.
     """
     options, data = picked(MethodOptions, locals()), data_of(problem)
     network, sites = data.network, data.demand
     if isinstance(sites, Pairs):
         raise InputError("Facilities serve sites, not `pairs`. Give `demands`, or call solve.")
+    if data.limits is not None:
+        raise InputError(
+            "This form of facility location knows no limits and no second tier. Leave out "
+            f"{stated_limits(data)}, or call solve with `facilities` and `feeder_catalogue`: its "
+            "plan lists the facilities under opened, and which feeds each site under sites."
+        )
     if sites.choices is not None and sites.choices.facilities is not None:
         return _among_candidates(network, sites, solved(data, options, callback=callback))
     if data.format != 1:

@@ -17,6 +17,7 @@ from trunkline.model.labels import NodeFinder
 from trunkline.model.network import Network
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites
+from trunkline.model.stated import stated_limits
 from trunkline.options.methods import MethodOptions
 from trunkline.options.option import checked
 from trunkline.options.tasks import ShareOptions
@@ -48,10 +49,16 @@ def shares(
 
     Raises:
         InputError: The problem has no given source, `buy / rent` differs by link, it has a
-            catalogue, dig prices or a choice, or a bid is missing or unusable.
+            catalogue, dig prices, a choice or a limit, or a bid is missing or unusable.
     """
     data, options = data_of(problem), checked(MethodOptions(seed=seed, time_limit=time_limit))
     samples = checked(ShareOptions(samples=samples)).samples
+    if data.limits is not None:
+        raise InputError(
+            "Shares are for rent and buy prices, and know no limits and no second tier. Leave "
+            f"out {stated_limits(data)}, or call solve, which keeps them and gives the cost for "
+            "each site."
+        )
     if data.format != 1:
         raise InputError(
             "Shares are for rent and buy prices, with every site served from a given source. Leave "

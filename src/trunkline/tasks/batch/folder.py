@@ -61,13 +61,22 @@ class Folder:
             "warnings": solved.warnings,
             "files": {output: digest(data) for output, data in solved.files.items()},
         }
-        with _changing(home):
-            # These show an older plan, and would pass for the new one.
-            for output in _intact(home) - set(solved.files):
-                if not self._same_file(home / output):
-                    (home / output).unlink()
+        self._remove_older(home, _intact(home) - set(solved.files))
         contents = {**solved.files, _RECORD: json.dumps(record, indent=2).encode()}
         replace_files([home / output for output in contents], lambda path: contents[path.name])
+
+    def withdraw(self, name: str, fingerprint: str) -> None:
+        """For a scenario with no plan. What an interrupted run of it saved still holds."""
+        home = self._path / name
+        if (saved := _intact(home)) and _record(home).get("fingerprint") != fingerprint:
+            self._remove_older(home, [*saved, _RECORD])
+
+    def _remove_older(self, home: Path, outputs: Iterable[str]) -> None:
+        """They show an older plan, and would pass for this scenario's."""
+        with _changing(home):
+            for output in outputs:
+                if not self._same_file(home / output):
+                    (home / output).unlink()
 
     def _same_file(self, path: Path) -> list[Path]:
         found = self._inputs.get(os.path.realpath(path))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from trunkline.api.problem import data_of, read_problem
-from trunkline.base.errors import InputError, InputWarning
+from trunkline.base.errors import InputError, InputWarning, NoPlanError
 from trunkline.base.interrupts import allowing_ctrl_c
 from trunkline.options.problem import ProblemOptions
 from trunkline.report.files import check_coordinates, write_outputs
@@ -55,6 +55,10 @@ def solve_parcel(parcel: Parcel) -> Solved:
                 write_outputs(plan, outputs, scenario.title or scenario.name, scenario.currency)
         except InputError as error:
             raise InputError(at_home(str(error))) from None
+        except NoPlanError as error:
+            for message in heard:
+                error.add_note(at_home(message))
+            raise
         files = {path.name: path.read_bytes() for path in outputs}
     if plan.skipped:
         heard.append(f"Left out {left_out(plan)}.")

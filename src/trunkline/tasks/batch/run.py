@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from trunkline.base.errors import InputError
+from trunkline.base.errors import InputError, NoPlanError
 from trunkline.tasks.batch.folder import Folder
 from trunkline.tasks.batch.job import Solved, solve_parcel
 from trunkline.tasks.batch.scenario import Scenario, packed
@@ -13,9 +13,9 @@ from trunkline.tasks.runners.runner import Runner
 
 
 class Ending(NamedTuple):
-    """How a scenario ended. `messages` are its warnings, or the reason for its failure."""
+    """How a scenario ended. `messages` are its warnings, or first the reason why it has no plan."""
 
-    run: Literal["solved", "unchanged", "failed", "not run"]
+    run: Literal["solved", "unchanged", "no plan", "failed", "not run"]
     figures: dict[str, Any]
     messages: list[str]
 
@@ -47,6 +47,14 @@ def run_batch(
 
     def save(key: tuple[int, str], result: Solved | Exception) -> None:
         at, fingerprint = key
+        if isinstance(result, NoPlanError):
+            try:
+                folder.withdraw(scenarios[at][0], fingerprint)
+            except InputError as error:
+                report(at, _failure(error))
+            else:
+                report(at, Ending("no plan", {}, [str(result), *getattr(result, "__notes__", ())]))
+            return
         if isinstance(result, Exception):
             report(at, _failure(result))
             return

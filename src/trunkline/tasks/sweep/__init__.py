@@ -1,1 +1,1 @@
-"""`sweep`: one problem at several prices, revenues or coverages."""
+"""`sweep`: one problem at several prices, revenues, coverages or budgets."""

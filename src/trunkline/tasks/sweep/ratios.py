@@ -31,7 +31,7 @@ class _Found(NamedTuple):
 
 def ratio_plans(problem: ProblemData, sweep: Sweep) -> list[Plan]:
     ratios, options = sweep.values, sweep.options
-    found = searched(sweep, waves(ratios), partial(_search, bare(problem)), _nearest)
+    found, _ = searched(sweep, waves(ratios), partial(_search, bare(problem)), _nearest)
     return list(_plans(problem, ratios, found, options.method, options.gap or 0.0))
 
 

@@ -1,7 +1,7 @@
 """`sweep`: checks what is asked, and hands it to the sweep that fits the problem."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from trunkline.api.plan import Plan
@@ -26,6 +26,7 @@ def sweep(
     buy_prices: Iterable[float] | None = None,
     revenues: Iterable[float] | None = None,
     coverages: Iterable[float | str] | None = None,
+    budgets: Iterable[float] | None = None,
     method: str = "auto",
     seed: int = 0,
     time_limit: float | None = None,
@@ -33,11 +34,12 @@ def sweep(
     threads: int | None = None,
     scheduler: str | None = None,
     callback: Callable[[float], object] | None = None,
-) -> list[Plan]:
+) -> list[Plan | None]:
     """One plan for each value of the one list that is given, in its order.
 
     Each search starts from a neighbour's plan, and the values share their plans and bounds. So
-    the objective rises with the value, as the optimum does.
+    the objective rises with the value, or falls with a budget, as the optimum does. A value at
+    which no plan keeps the limits has `None`, and an `InputWarning` says why.
 
     Args:
         ratios: Buying costs so many times the rent. Rents and dig prices stay as they are, and so
@@ -45,17 +47,20 @@ def sweep(
         buy_prices: Each takes the place of the problem's `buy_price`.
         revenues: Each takes the place of its `revenue`, for each unit of demand.
         coverages: Each takes the place of its `coverage`.
+        budgets: Each takes the place of its `budget`.
         method: "auto" or "exact". This, `seed`, `time_limit`, `gap` and `threads` are passed to
             `solve` for each value.
         scheduler: The address of a Dask scheduler. Without a time limit, the plans are the same
             with it as without.
         callback: Called on this thread with each value whose search has ended.
 
-    After Ctrl-C, values that were not reached get the best of the other values' plans.
+    After Ctrl-C, values that were not reached get the best of the other values' plans that keep
+    their limits.
 
     Raises:
         InputError: A value or an option is out of range or does not fit the problem, or the
             cluster cannot do the work.
+        NoPlanError: No value has a plan.
     """
     given = dict(locals())
     options, data = picked(MethodOptions, given), data_of(problem)
@@ -65,14 +70,14 @@ def sweep(
     asked = Sweep(swept, sorted(set(wanted)), checked(options), scheduler, callback)
     check_fit(data, swept, asked.values)
     plans = {
-        value: replace(plan, _contents=replace(contents_of(plan), swept=swept))
+        value: plan and replace(plan, _contents=replace(contents_of(plan), swept=swept))
         for value, plan in zip(asked.values, _plans(data, asked), strict=True)
     }
     return [plans[value] for value in wanted]
 
 
-def _plans(problem: ProblemData, asked: Sweep) -> list[Plan]:
-    if problem.format == 2 or asked.swept in ("revenues", "coverages"):
+def _plans(problem: ProblemData, asked: Sweep) -> Sequence[Plan | None]:
+    if problem.format > 1 or asked.swept in ("revenues", "coverages", "budgets"):
         return design_plans(problem, asked)
     if asked.swept == "ratios":
         return ratio_plans(problem, asked)

@@ -1,4 +1,4 @@
-"""A problem at another buy price, revenue or coverage, and a plan priced again for it."""
+"""A problem at another buy price, revenue, coverage or budget, and a plan priced again for it."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from trunkline.model.plan import Baselines, Link, contents_of
 from trunkline.model.problem import ProblemData
 from trunkline.model.sites import Sites, check_reachable_coverage
 from trunkline.model.stated import annuity_of, priced_length, restated, stated_rates
+from trunkline.tasks.sweep.budgets import at_budget, check_budgets
 from trunkline.tasks.sweep.repricing import at_ratio, warn_of_own_prices
 
 
@@ -25,7 +26,8 @@ def check_fit(problem: ProblemData, swept: str, values: Sequence[float]) -> None
         if problem.network.catalogue is not None:
             raise InputError(
                 f"A `catalogue` has prices of its own, so `{swept}` has nothing to replace. Sweep "
-                "`revenues` or `coverages`, or compare catalogues with the command batch."
+                "`revenues`, `coverages` or `budgets`, or compare catalogues with the command "
+                "batch."
             )
         if swept == "ratios":
             warn_of_own_prices(problem.network)
@@ -36,6 +38,8 @@ def check_fit(problem: ProblemData, swept: str, values: Sequence[float]) -> None
             )
     elif not isinstance(sites, Sites):
         raise InputError(f"Pairs are all served, so they take no `{swept}`. Sweep `ratios`.")
+    elif swept == "budgets":
+        check_budgets(problem)
     elif swept == "coverages":
         if sites.choices is None and len(sites.skipped):
             raise InputError(
@@ -52,12 +56,16 @@ def variant(problem: ProblemData, swept: str, value: float) -> ProblemData:
         return at_ratio(problem, value)
     if swept == "buy_prices":
         return _at_buy_price(problem, value)
+    if swept == "budgets":
+        return at_budget(problem, value)
     sites = problem.demand
     assert isinstance(sites, Sites)
     choices = sites.choices or Choices(all_demand=math.fsum(sites.weights))
     if swept == "revenues":
         choices = replace(choices, revenue=value * annuity_of(problem) * sites.weights)
         problem = restated(problem, revenue=value, revenue_column=None)
+        if problem.limits is not None:
+            problem = problem._replace(limits=replace(problem.limits, maximises_demand=False))
     else:
         revenue = np.zeros(len(sites.nodes)) if choices.revenue is None else choices.revenue
         choices = replace(choices, revenue=revenue, coverage=value)
@@ -75,11 +83,11 @@ def _at_buy_price(problem: ProblemData, price: float) -> ProblemData:
 
 
 def carried(plan: Plan, problem: ProblemData) -> Plan | None:
-    """The same routes and sites at this problem's prices, unless they serve too little for it.
+    """The same plan at this problem's prices, unless it serves too little or costs too much.
 
     The plan's labels are the numbers of its nodes.
     """
-    network, sites, contents = problem.network, problem.demand, contents_of(plan)
+    network, sites = problem.network, problem.demand
     assert isinstance(sites, Sites)
     choices, unserved = sites.choices or Choices(), np.isin(sites.nodes, np.array(plan.unserved))
     if math.fsum(sites.weights[~unserved]) < choices.coverage * choices.all_demand * (1 - FITS):
@@ -89,16 +97,23 @@ def carried(plan: Plan, problem: ProblemData) -> Plan | None:
             math.fsum(np.nan_to_num(choices.revenue[k])) for k in (~unserved, unserved)
         )
         plan = replace(plan, revenue=earned, _forgone=forgone)
-    if network.catalogue is not None:
-        return plan
-    links = tuple(_priced(network, link, choices.facilities is None) for link in plan.links)
+    if network.catalogue is None:
+        plan = _repriced(plan, network, may_switch=choices.facilities is None)
+    budget = math.inf if problem.limits is None else problem.limits.budget
+    return plan if plan.cost <= budget * (1 + FITS) else None
+
+
+def _repriced(plan: Plan, network: Network, may_switch: bool) -> Plan:
+    """Without a catalogue, a link has no capacity and no drop, whether it is bought or rented."""
+    contents = contents_of(plan)
+    links = tuple(_priced(network, link, may_switch) for link in plan.links)
     if links == plan.links:
         return plan
     buying, renting = (math.fsum(k.cost for k in links if k.action == a) for a in ("buy", "rent"))
     unknown = partial(Baselines, None, None)
     return replace(
         plan,
-        cost=buying + renting + math.fsum(each.cost for each in plan.opened),
+        cost=buying + renting + math.fsum(each.cost for each in plan.opened) + plan.site_cost,
         buy_cost=buying,
         rent_cost=renting,
         _contents=replace(contents, list_links=partial(tuple, links), find_baselines=unknown),
@@ -106,9 +121,13 @@ def carried(plan: Plan, problem: ProblemData) -> Plan | None:
 
 
 def _priced(network: Network, link: Link, may_switch: bool) -> Link:
+    if link.tier == "feeder":
+        return link
     buy, rent = float(network.buy[link.index]), float(network.rent[link.index]) * link.flow
     buys = buy < rent if may_switch and buy != rent else link.action == "buy"
     if not buys:
         return replace(link, action="rent", size="rent", cost=rent, dig_cost=0.0)
     dig = 0.0 if network.dig is None else float(network.dig[link.index])
+    if link.action == "buy" and link.dig_cost < dig:  # the feeder in its trench pays for that
+        return replace(link, cost=buy - dig)
     return replace(link, action="buy", size="buy", cost=buy, dig_cost=dig)

@@ -4,12 +4,12 @@ Which plan starts which is fixed by the values alone, never by which finishes fi
 of workers gives the same plans.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, Self, TypeVar
 
-from trunkline.base.errors import InputError
+from trunkline.base.errors import InputError, NoPlanError, quoted
 from trunkline.model.problem import ProblemData
 from trunkline.model.record import Record
 from trunkline.options.methods import MethodOptions
@@ -33,24 +33,31 @@ class Sweep(NamedTuple):
     scheduler: str | None
     callback: Callable[[float], object] | None
 
+    def about(self, value: float, message: object) -> str:
+        return f"At the {SWEPT[self.swept].noun} {value:.12g}: {message}"
+
 
 def searched(
     sweep: Sweep,
     order: Iterable[list[float]],
     search: Callable[[MethodOptions, float, Start | None], Found],
     start_for: Callable[[float, dict[float, Found]], Start],
-) -> dict[float, Found]:
-    """What each value's search found. After Ctrl-C, some values have nothing."""
+) -> tuple[dict[float, Found], dict[float, NoPlanError]]:
+    """What each value's search found, or why it found nothing. After Ctrl-C, some have neither."""
     found: dict[float, Found] = {}
+    failed: dict[float, NoPlanError] = {}
 
     def keep(value: float, result: Found | Exception) -> None:
         if isinstance(result, InputError):
-            raise InputError(f"At the {SWEPT[sweep.swept].noun} {value:g}: {result}")
-        if isinstance(result, Exception):
+            raise InputError(sweep.about(value, result))
+        if isinstance(result, NoPlanError):
+            failed[value] = result
+        elif isinstance(result, Exception):
             raise result
-        found[value] = result
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
+        else:
+            found[value] = result
+            if result.status == "interrupted":
+                raise KeyboardInterrupt
         if sweep.callback:
             sweep.callback(value)
 
@@ -61,9 +68,9 @@ def searched(
                 starts = {value: start_for(value, found) for value in wave if found}
                 runner.run([(v, partial(search, options, v, starts.get(v))) for v in wave], keep)
     except KeyboardInterrupt:
-        if not found:
+        if not found and not failed:
             raise
-    return found
+    return found, failed
 
 
 def waves(values: list[float]) -> Iterator[list[float]]:
@@ -77,5 +84,22 @@ def waves(values: list[float]) -> Iterator[list[float]]:
 
 def bare(problem: ProblemData) -> ProblemData:
     """Numbers for labels, and no geometry: small to send, whatever the labels are."""
-    network = replace(problem.network, labels=range(len(problem.network.labels)), keys=None)
-    return ProblemData(network, problem.demand, record=Record(problem.record.options))
+    labels: Sequence[int] = range(len(problem.network.labels))
+    if problem.limits is not None:  # where there is no plan, the message names sites
+        labels = list(map(_Numbered, labels, map(quoted, problem.network.labels)))
+    network = replace(problem.network, labels=labels, keys=None)
+    return problem._replace(network=network, geography=None, record=Record(problem.record.options))
+
+
+class _Numbered(int):
+    """A node's number, which a message shows as its label."""
+
+    _shown: str
+
+    def __new__(cls, number: int, shown: str = "") -> Self:
+        self = super().__new__(cls, number)
+        self._shown = shown
+        return self
+
+    def __repr__(self) -> str:
+        return self._shown
