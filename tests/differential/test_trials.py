@@ -14,7 +14,8 @@ def test_no_trial_finds_a_false_proof_a_hang_or_a_crash():
     results = list(run.run_trials(0, _QUICK))
     assert [(seed, reason) for seed, kind, reason in results if kind == "failed"] == []
     kinds = Counter(kind for _, kind, _ in results)
-    assert kinds.total() == _QUICK and kinds["brute force"] > 500 and kinds["each other"] > 50
+    assert kinds.total() == _QUICK and kinds["brute force"] > 350 and kinds["each other"] > 40
+    assert kinds["limits"] > 140
 
 
 def test_the_trials_notice_a_bound_that_is_a_little_too_high(monkeypatch):

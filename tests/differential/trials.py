@@ -15,6 +15,7 @@ import trunkline
 from designs import best_objective
 from differential.cases import scaled, shuffled, wild_case
 from instances import brute_force
+from limited_trial import check_against_brute_force
 from pair_instances import brute_force_pairs
 from trunkline.base import clock
 from trunkline.methods.core.plans import enumeration
@@ -59,6 +60,8 @@ def run_trial(seed):
     """Raise an error if the solver is wrong. Return the kind of trial."""
     rng = np.random.default_rng([seed, 2])
     trial = _against_each_other if rng.random() < 1 / 8 else _against_brute_force
+    if np.random.default_rng([seed, 3]).random() < 1 / 4:
+        trial = _with_limits
     with _lowered(rng), _counted_time(), warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", trunkline.InputWarning)
@@ -89,6 +92,12 @@ def _against_brute_force(seed, rng):
             assert plan.objective <= plan.guarantee * optimum * _ABOVE, f"{plan.guarantee=}"
         assert plan.status == "optimal" or options.get("method") != "exact", f"{plan.gap=}"
     return "brute force"
+
+
+def _with_limits(seed, rng):
+    limits = _TICK * int(2 ** rng.uniform(-1, 9)), _TICK * 2000
+    check_against_brute_force(seed, [{"method": "exact"}, *({"time_limit": t} for t in limits)])
+    return "limits"
 
 
 def _against_each_other(seed, rng):
