@@ -29,3 +29,7 @@ def test_the_watchdog_names_a_trial_that_does_not_end_and_goes_on():
     results = list(run.run_trials(3, 5, patience=1e-4))
     assert [(seed, kind) for seed, kind, _ in results] == [(3, "failed"), (4, "failed")]
     assert "Timeout" in results[0][2]
+
+
+def test_a_start_with_any_source_keeps_its_own_hub():
+    assert trials.run_trial(1026366) == "each other"

@@ -32,7 +32,7 @@ from trunkline.translate.instances import (
 from trunkline.translate.limited_plans import starting_design
 from trunkline.translate.limits import layers_of
 from trunkline.translate.plans import designed_plan, limited_plan, plan_of, with_chosen_source
-from trunkline.translate.starts import starting_tree
+from trunkline.translate.starts import starting_hub, starting_tree
 
 Callback = Callable[[Progress], bool | None]
 Start = Plan | Iterable[int] | None
@@ -119,7 +119,9 @@ def solved(
         if engine == "core":
             return Plan(**vars(_core_plan(problem, options.method, start, clock, settings)))
         if start is not None:
-            settings = replace(settings, start=starting_links(problem.network, start))
+            bought = starting_links(problem.network, start)
+            hub = starting_hub(problem, start, bought) if engine == "any-source" else None
+            settings = replace(settings, start=bought, start_hub=hub)
         outcome = run(
             engine, _INSTANCE_FOR.get(engine, instance_of)(problem), options, clock, settings
         )

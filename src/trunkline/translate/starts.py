@@ -9,6 +9,8 @@ from trunkline.base.errors import InputError
 from trunkline.model.choices import Choices
 from trunkline.model.network import Network
 from trunkline.model.plan import PlanData
+from trunkline.model.problem import ProblemData
+from trunkline.model.sites import Sites
 from trunkline.routing.core.evaluate import follow, paths_to_root
 from trunkline.routing.core.tariffs import RENT
 from trunkline.translate.core import Translation
@@ -40,6 +42,19 @@ def starting_tree(
     length[: len(used)] = 0.0
     length[~wanted] = length.sum() + 1.0
     return follow(core, paths_to_root(core, length[core.graph.link])).flow > 0
+
+
+def starting_hub(
+    problem: ProblemData, start: PlanData | Iterable[int], bought: Bools
+) -> int | None:
+    """With any source: the plan's own, or else a node of its links. Every site must reach it."""
+    network, part = problem.network, problem.network.parts()
+    hubs = network.tail[bought]
+    if isinstance(start, PlanData):
+        hubs = np.append(node_numbers(network, start.sources), hubs)
+    assert isinstance(problem.demand, Sites)
+    hubs = hubs[np.isin(part[hubs], part[problem.demand.nodes])]
+    return int(hubs[0]) if len(hubs) else None
 
 
 def node_numbers(network: Network, labels: tuple[object, ...]) -> Ints:

@@ -19,6 +19,7 @@ class Settings:
     threads: int = 1
     gap: float = 0.0  # stop once this is proven
     start: Bools | None = None  # the bought links of a plan to start from; in the core, all in use
+    start_hub: int | None = None  # with any source: that of the plan to start from
     report: Callable[[float, float], None] = lambda cost, lower_bound: None
     is_exact: bool = False
 

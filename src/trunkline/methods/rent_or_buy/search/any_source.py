@@ -31,6 +31,9 @@ def best_hub(
     hub, finished, left = bounds.first_hub(), set(), 2 * budget
     each = replace(settings, gap=settings.gap / 2, report=lambda cost, bound: None)
     search_clock, best = clock.leaving(clock.remaining / 2), None
+    if settings.start is not None and (own := settings.start_hub) is not None:
+        best = _centred(instance, own, evaluate(_rooted(instance, own), settings.start))
+        incumbent.offer_plan(best[1].flow > 0, best[1].cost)
     while best is None or not (
         incumbent.good_enough or clock.expired or left <= 0 or hub in finished
     ):
