@@ -167,7 +167,7 @@ def test_a_site_beyond_a_limit_is_left_to_the_solver():
 
 
 def test_tables_graphs_and_arrays_state_the_same_limits():
-    hops, laid = [1, 2, 1], ["Thick", None, "thin"]
+    hops, laid = [1, 2, 1], ["Thick", None, "th\xa0in"]
     links = with_columns(hops=hops, laid=laid)
     graph = nx.Graph((row["from"], row["to"], row) for row in links)
     graph.add_nodes_from([("b", {"demand": 4, "flats": 2}), ("c", {"demand": 6})])
@@ -282,6 +282,19 @@ def test_a_column_that_looks_meant_gets_a_warning_and_no_meaning(options, flag):
     with pytest.warns(InputWarning, match=f"is not used.*`{flag}`"):
         problem = read(**options)
     assert problem.network.existing is None and problem.network.catalogue[0][4:] == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"links": with_columns(x=[None] * 3), "existing_column": "x"},
+        {"sources": [("a", 1, 0, None)], "capacity_column": "x"},
+        {**FEW, "demands": [{"node": "b", "demand": 1, "x": None}], "consumers_column": "x"},
+    ],
+)
+def test_a_named_column_with_no_value_gets_a_warning(options):
+    with pytest.warns(InputWarning, match="the column 'x' is empty"):
+        assert read(**options).format == 3
 
 
 def test_the_column_of_the_demands_is_not_called_unused():

@@ -9,7 +9,7 @@ from trunkline.base.arrays import Floats
 from trunkline.base.errors import InputError, Place, listing, warn
 from trunkline.model.amounts import checked_demands, checked_prices
 from trunkline.options.problem import ProblemOptions
-from trunkline.read.limits.unused import warn_if_unused
+from trunkline.read.limits.unused import warn_if_empty, warn_if_unused
 from trunkline.read.tables.demands import NODE
 from trunkline.read.tables.positions import Places, position_titles
 from trunkline.read.tables.table import Table
@@ -56,6 +56,7 @@ def table_offers(
     if limit is None:
         warn_if_unused(table, _CAPACITY, "To limit each one's load to it, give `capacity_column`.")
     else:
+        warn_if_empty(table, limit, "capacity_column")
         checked_prices(np.where(np.isnan(numbers[limit]), 0.0, numbers[limit]), table.place(limit))
     if option == "facilities" and options.feeder_catalogue is None:
         _check_facilities(table, columns[0], numbers, unit_cost)

@@ -8,7 +8,7 @@ from trunkline.base.arrays import NONE, Floats, Ints
 from trunkline.base.errors import InputError, listing, quoted
 from trunkline.model.amounts import checked_demands
 from trunkline.model.catalogue import Size
-from trunkline.read.limits.unused import warn_if_unused
+from trunkline.read.limits.unused import warn_if_empty, warn_if_unused
 from trunkline.read.tables.table import Table
 from trunkline.read.tables.values import plain_value
 
@@ -41,14 +41,15 @@ class Routes(NamedTuple):
             warn_if_unused(table, ("existing", "existing_size"), remedy)
             return None
         column = table.column([self.existing_column], "Name the right one with `existing_column`.")
+        warn_if_empty(table, column, "existing_column")
         names = [size.name for size in catalogue]
         exact = {name: at for at, name in enumerate(names)}
-        loose = {plain_value(name): at for at, name in enumerate(names)}
+        loose = {_loosely(name): at for at, name in enumerate(names)}
         found = np.full(len(table.rows), NONE, np.int32)
         for row, cell in enumerate(table.cells(column)):
             if cell is None:
                 continue
-            found[row] = exact.get(str(cell), loose.get(plain_value(str(cell)), NONE))
+            found[row] = exact.get(str(cell), loose.get(_loosely(str(cell)), NONE))
             if found[row] == NONE:
                 raise InputError(
                     f"{table.place(column)(row)}: the catalogue has no size {quoted(cell)}, only "
@@ -64,3 +65,8 @@ class Routes(NamedTuple):
                 f"{name}: with `{self.drops_by}`, a link's cost must be its length. Leave out "
                 "`cost_column` and `per_metre`, and give each link's own price with `dig_column`."
             )
+
+
+def _loosely(name: str) -> str:
+    """One spelling for DN 50 and dn50, and for 50 and 50.0."""
+    return plain_value("".join(name.split()))

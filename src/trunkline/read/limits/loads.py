@@ -9,7 +9,7 @@ from trunkline.base.errors import InputError
 from trunkline.model.amounts import checked_demands
 from trunkline.model.limits import Simultaneity
 from trunkline.options.problem import ProblemOptions
-from trunkline.read.limits.unused import warn_if_unused
+from trunkline.read.limits.unused import warn_if_empty, warn_if_unused
 from trunkline.read.tables.table import Table
 
 _COUNTS = "consumers", "homes", "households", "dwellings", "flats"
@@ -29,6 +29,7 @@ def consumer_counts(
             warn_if_unused(table, _COUNTS[:1], remedy)
         return None
     column = table.column([column_name], "Name the right one with `consumers_column`.")
+    warn_if_empty(table, column, "consumers_column")
     counts, place = table.numbers(column, gaps=[column])[0], table.place(column)
     counts = checked_demands(np.where(np.isnan(counts), 1.0, counts), place)
     if (few := (counts < 1) & (weights > 0)).any():
