@@ -6,7 +6,7 @@ DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source
 	--catalogue examples/catalogues/fibre.csv --dig-price 45
 CHROMIUM ?= chromium
 
-.PHONY: demo picture test test-long test-browser test-qgis test-notebook forecast plugin lint install check-install check-lowest
+.PHONY: demo picture test test-long test-browser test-qgis test-notebook test-simulators forecast plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/python examples/town.py $(DEMO)
@@ -19,7 +19,8 @@ picture: demo
 	cp $(DEMO)/plan.png docs/images/town.png
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q --ignore=tests/browser --ignore=tests/plugin --ignore=tests/notebook
+	$(BIN)/python -m pytest -q --ignore=tests/browser --ignore=tests/plugin --ignore=tests/notebook \
+		--ignore=tests/simulators
 
 LONG_SECONDS ?= 3600
 FIRST_SEED ?= 0
@@ -44,6 +45,17 @@ test-qgis: $(INSTALLED)
 
 test-notebook: $(INSTALLED)
 	$(BIN)/python -m pytest -q tests/notebook
+
+# pandapipes pins older versions of pandas and SciPy, so the simulators get their own environment.
+SIMULATORS := build/simulators
+test-simulators: $(SIMULATORS)/.installed
+	$(SIMULATORS)/bin/python -m pytest -q tests/simulators
+
+$(SIMULATORS)/.installed: pyproject.toml
+	test -x $(SIMULATORS)/bin/pip || $(PYTHON) -m venv $(SIMULATORS)
+	$(SIMULATORS)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--editable '.[maps,pandapower,pandapipes]' pytest
+	touch $@
 
 FUZZ_SECONDS ?= 600
 .PHONY: fuzz

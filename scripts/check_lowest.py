@@ -15,13 +15,14 @@ from environments import PLAIN, Environment, clone
 
 _BOUNDED = re.compile(r"([\w\[\]-]+)>=([\d.]+)(,<[\d.]+)?")
 _NOT_NEEDED = ("trunkline", "mypy", "playwright", "ruff")  # of the extra `dev`
+_NOT_PINNED = ("all", "dev", "pandapower", "pandapipes")  # the simulators are tested apart
 
 
 def requirements(pyproject: Path) -> list[str]:
     """The lowest version of each dependency, and the newest of each tool that the tests use."""
     project = tomllib.loads(pyproject.read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
-    groups = [project["dependencies"], *(extras[e] for e in extras if e not in ("all", "dev"))]
+    groups = [project["dependencies"], *(extras[e] for e in extras if e not in _NOT_PINNED)]
     pins = []
     for requirement in (each for group in groups for each in group):
         if not (bounded := _BOUNDED.fullmatch(requirement)):
@@ -37,7 +38,9 @@ def main() -> int:
         print("Installing", *wanted, flush=True)
         environment = Environment(sys.executable, Path(name, "lowest"))
         environment.install(f"{source}[all]", *wanted)
-        apart = (f"--ignore=tests/{name}" for name in ("browser", "notebook", "plugin"))
+        apart = (
+            f"--ignore=tests/{name}" for name in ("browser", "notebook", "plugin", "simulators")
+        )
         tests = [environment.python, "-m", "pytest", "-q", *apart, *sys.argv[1:]]
         return subprocess.run(tests, cwd=source, env=PLAIN).returncode
 

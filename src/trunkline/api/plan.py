@@ -15,6 +15,8 @@ from trunkline.report.graphs import plan_graph
 from trunkline.report.layers.frames import plan_layer
 from trunkline.report.page.notebook import plan_table
 from trunkline.report.pictures.picture import plot_plan
+from trunkline.report.simulators.heat import heat_network
+from trunkline.report.simulators.power import power_network
 from trunkline.report.summary import summarize
 from trunkline.report.tables.plan import plan_document
 
@@ -67,6 +69,31 @@ class Plan(PlanData):
             InputError: The problem has no coordinates, or the extra `maps` is not installed.
         """
         return plan_layer(self, layer)
+
+    def to_pandapower(self) -> Any:
+        """The distribution tier as a pandapower network, ready for `pandapower.runpp`.
+
+        Each station is an external grid at full voltage, and each site a load. A line has its
+        link's index, and a link that is owned or has no length is a closed switch. With
+        simultaneity, static generators make each line carry the load that it was sized for.
+
+        Raises:
+            InputError: The problem has no `voltage`, or the extra `pandapower` is not installed.
+        """
+        return power_network(self)
+
+    def to_pandapipes(self) -> Any:
+        """The distribution tier as a pandapipes network, ready for `pandapipes.pipeflow`.
+
+        Each link is a supply and a return pipe, each site a heat consumer, and each station a pump
+        that lifts 1 bar more than the plan's greatest drop. A site's drop is that lift less the
+        pressure across its consumer. A link that is owned or has no length is one junction. With
+        simultaneity, sources and sinks make each pipe carry the load that it was sized for.
+
+        Raises:
+            InputError: The problem has no `temperatures`, or the extra `pandapipes` is missing.
+        """
+        return heat_network(self)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the plan on these Matplotlib axes, or on new ones, and return the axes.

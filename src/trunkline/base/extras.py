@@ -11,6 +11,8 @@ _EXTRA_OF = {
     "geopandas": "maps",
     "matplotlib": "plot",
     "osmium": "maps",
+    "pandapipes": "pandapipes",
+    "pandapower": "pandapower",
     "pandas": "maps",
     "pyarrow": "maps",
     "pyogrio": "maps",

@@ -1,0 +1,1 @@
+"""A plan as a network of pandapower or of pandapipes, which run the load flow."""
