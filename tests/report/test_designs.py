@@ -13,24 +13,9 @@ import trunkline
 from design_kinds import design, estate, placed_estate
 from drawn import solved
 from problems import DEMANDS, LINKS
+from reading import assert_in_order, flat, words
 from scenario_runs import run
 from trunkline import InputError
-from trunkline.report.page.plan import plan_page
-
-
-def flat(text):
-    return " ".join(text.split())
-
-
-def words(plan, currency=""):
-    shown = re.sub(r"<(script|style).*?</\1>", "", plan_page(plan, "", currency), flags=re.DOTALL)
-    return flat(html.unescape(re.sub("<[^>]*>", " ", shown)))
-
-
-def assert_in_order(parts, text):
-    for part in parts:
-        assert part in text
-        text = text.partition(part)[2]
 
 
 def test_the_summary_has_the_money_the_sizes_and_who_is_left_out():

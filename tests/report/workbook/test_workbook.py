@@ -8,6 +8,7 @@ from design_kinds import DESIGNS, design, estate
 from drawn import AWKWARD, awkward, solved, village
 from plan_kinds import KINDS
 from problems import ten_nodes
+from reading import rows
 
 
 @pytest.fixture
@@ -17,11 +18,6 @@ def book(tmp_path):
         return openpyxl.load_workbook(tmp_path / "plan.xlsx", data_only=not formulas)
 
     return write
-
-
-def rows(sheet):
-    cells = ([cell for cell in row if cell is not None] for row in sheet.values)
-    return [row for row in cells if row]
 
 
 def test_the_bill_has_a_line_for_each_class_of_digging_and_each_size(book):
