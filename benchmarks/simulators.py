@@ -91,7 +91,7 @@ def main() -> None:
         drops, loading = power_flow(plan.to_pandapower())
         worst = (f"{each:.3f}%" for each in (_worst(plan), max(drops.values())))
         print(line((name, "5%", *worst, f"{loading:.1f}%")), flush=True)
-    for bar, share in (8, None), (4, None), (2, None), (4, 0.62):
+    for bar, share in (8, None), (4, None), (2, None), (1, None), (4, 0.62):
         plan = trunkline.solve(_district(max_drop=bar, simultaneity=share), **given)
         drops, gradient = pipe_flow(plan.to_pandapipes())
         name = "district-959" + ("" if share is None else f", simultaneity {share}")

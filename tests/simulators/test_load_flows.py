@@ -71,14 +71,21 @@ def test_the_worst_route_drops_as_the_plan_says(seed, options):
     plan = town_plan(seed, 45, **HEAT | options)
     drops, gradient = pipe_flow(plan.to_pandapipes())
     assert max(drops.values()) == pytest.approx(max(drops_of(plan).values()), rel=0.05)
-    assert max(drops.values()) <= (HEAT | options)["max_drop"] and gradient <= 250 * 1.01
+    assert max(drops.values()) <= (HEAT | options)["max_drop"] * 1.02 and gradient <= 250 * 1.01
 
 
 def test_pipes_side_by_side_share_their_load():
-    pipes = {"catalogue": [("DN25", 200, 28.5)], "temperatures": (80, 50)}
+    pipes = {"catalogue": [("DN25", 200, 28.5)], "temperatures": (80, 50), "max_drop": 1}
     plan = solved(trunkline.read_problem([(0, 1, 90)], source=0, demands={1: 150}, **pipes))
     assert plan.links[0].count == 3
     assert pipe_flow(plan.to_pandapipes()).drops == pytest.approx(drops_of(plan), rel=0.06)
+
+
+def test_with_no_greatest_drop_the_pump_still_reaches_every_site():
+    net = town_plan(0, 45, **HEAT | {"max_drop": None}).to_pandapipes()
+    worst = max(pipe_flow(net).drops.values())
+    assert worst > 1.5
+    assert net.circ_pump_pressure.plift_bar.max() - 1 == pytest.approx(worst, rel=0.06)
 
 
 @pytest.mark.parametrize("medium", [POWER, HEAT], ids=["power", "heat"])

@@ -18,7 +18,9 @@ _GRADIENT = 250.0  # Pa/m, a usual limit in district heating
 _ROUGHNESS = 0.1  # mm, of steel after some years
 _BORES = 5.0, 5000.0  # mm; anything else is in another unit
 _MOST_KA = 10.0  # more than any cable carries, so the column is in amperes
-_PART_LOAD = 0.5  # of its capacity, where a pipe's friction factor is taken
+# Of its capacity, where a pipe's friction factor is taken. At a half, the worst route errs about as
+# much where pipes are full as where a tight drop enlarges them; at 0.4, the first is 6% off.
+_PART_LOAD = 0.5
 
 
 def physics_of(options: ProblemOptions) -> Physics:

@@ -8,7 +8,7 @@ import numpy as np
 from trunkline.base.errors import InputError, quoted
 from trunkline.model.catalogue import FITS
 from trunkline.model.physics import Heat, Power
-from trunkline.model.plan import Link, PlanData, contents_of
+from trunkline.model.plan import Link, PlanData, contents_of, upstream_of
 from trunkline.model.sites import Sites
 
 _SHORTEST = 0.01  # metres; anything shorter drops nothing, and spoils a simulator's matrix
@@ -28,12 +28,13 @@ class Circuit(NamedTuple):
     exceed the load before them by. Each link then carries the load that it was sized for.
     """
 
-    nodes: list[Hashable]
+    parents: dict[Hashable, Hashable | None]  # of every node, each after its own
     stations: list[Hashable]
     branches: list[Branch]
     joints: list[Link]  # owned, or of no length: they have no drop
     sites: dict[Hashable, float]
     diversity: dict[Hashable, float]
+    drops: dict[Hashable, float]  # of every node; a plan states them only under a `max_drop`
     positions: dict[Hashable, tuple[float, float]]  # empty unless all have one
 
 
@@ -79,9 +80,15 @@ def circuit_of(plan: PlanData) -> Circuit:
                 f"Link {link.index} has the size {quoted(link.size)}, which the catalogue lacks. "
                 "Give the problem that this plan solves."
             )
+    parents, drops = upstream_of(plan)[0], dict.fromkeys(entering, 0.0)
+    for link, size, metres in branches:
+        each = (entering[link.head] / link.count) ** limits.drop_exponent
+        drops[link.head] = metres * network.catalogue[size].resistance * each
+    for node, parent in parents.items():
+        drops[node] += 0.0 if parent is None else drops[parent]
     positions = {}
     if problem.geography is not None:
         xy = problem.geography.xy[[number[node] for node in entering]]
         if np.isfinite(xy).all():
             positions = {node: (x, y) for node, (x, y) in zip(entering, xy.tolist(), strict=True)}
-    return Circuit(list(entering), stations, branches, joints, sites, diversity, positions)
+    return Circuit(parents, stations, branches, joints, sites, diversity, drops, positions)

@@ -22,11 +22,11 @@ def heat_network(plan: PlanData) -> Any:
     pandapipes, circuit = require("pandapipes", "A pipe flow"), circuit_of(plan)
     net = pandapipes.create_empty_network(fluid="water")
     pandapipes.set_user_pf_options(net, friction_model="colebrook", max_iter_hyd=_ITERATIONS)
-    if not circuit.nodes:
+    if not circuit.parents:
         return net
     supply, firsts = _junctions(circuit)
     back = {node: junction + len(firsts) for node, junction in supply.items()}
-    lift = max((site.drop for site in plan.sites), default=0.0) + _CONSUMER_BAR
+    lift = max(circuit.drops.values()) + _CONSUMER_BAR
     sides = ("supply", heat.supply, _RETURN_BAR + lift), ("return", heat.back, _RETURN_BAR)
     geodata = [circuit.positions[node] for node in firsts] if circuit.positions else None
     for side, celsius, bar in sides:
@@ -69,10 +69,11 @@ def heat_network(plan: PlanData) -> Any:
 
 def _junctions(circuit: Circuit) -> tuple[dict[Hashable, int], list[Hashable]]:
     """Each node's junction, and each junction's first node. A joint's two ends share one."""
-    number = {node: at for at, node in enumerate(circuit.nodes)}
+    nodes = list(circuit.parents)
+    number = {node: at for at, node in enumerate(nodes)}
     tail = np.array([number[link.tail] for link in circuit.joints], np.int32)
     head = np.array([number[link.head] for link in circuit.joints], np.int32)
     parts = components(len(number), tail, head)
     _, first, junction = np.unique(parts, return_index=True, return_inverse=True)
-    firsts = [circuit.nodes[at] for at in first.tolist()]
+    firsts = [nodes[at] for at in first.tolist()]
     return dict(zip(number, junction.tolist(), strict=True)), firsts

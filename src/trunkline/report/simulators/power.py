@@ -7,23 +7,23 @@ from typing import Any
 from trunkline.base.extras import require
 from trunkline.model.physics import Power
 from trunkline.model.plan import PlanData
-from trunkline.report.simulators.circuit import circuit_of, medium_of
+from trunkline.report.simulators.circuit import Circuit, circuit_of, medium_of
 
+_LOWEST = 0.5  # of the voltage; below it a load flow has no solution
 _REMEDY = "`voltage`, and a catalogue of r_ohm_per_km, x_ohm_per_km and max_i_ka"
 
 
 def power_network(plan: PlanData) -> Any:
     power = medium_of(plan, Power, "to_pandapower", _REMEDY)
     pandapower, circuit = require("pandapower", "A load flow"), circuit_of(plan)
-    net, bus = (
-        pandapower.create_empty_network(),
-        {node: at for at, node in enumerate(circuit.nodes)},
-    )
+    net = pandapower.create_empty_network()
+    bus = {node: at for at, node in enumerate(circuit.parents)}
     # Its usual start divides by each reactance, which a catalogue may give as 0.
     pandapower.set_user_pf_options(net, init="flat")
     if not bus:
         return net
-    names, geodata = list(map(str, bus)), list(circuit.positions.values()) or None
+    names = list(map(str, bus))
+    geodata = [circuit.positions[node] for node in bus] if circuit.positions else None
     pandapower.create_buses(net, len(bus), power.voltage / 1000, name=names, geodata=geodata)
     for station in circuit.stations:
         pandapower.create_ext_grid(net, bus[station], vm_pu=1.0, name=str(station))
@@ -58,5 +58,27 @@ def power_network(plan: PlanData) -> Any:
             )
 
     add(pandapower.create_loads, circuit.sites, "")
-    add(pandapower.create_sgens, circuit.diversity, "diversity at ")
+    add(pandapower.create_sgens, _with_losses(circuit), "diversity at ")
     return net
+
+
+def _with_losses(circuit: Circuit) -> dict[Hashable, float]:
+    """The diversity at each node, with its share of the losses behind that node.
+
+    Peaks that do not coincide have losses that do not either. So a junction passes on the same
+    share of its branches' currents as of their loads.
+    """
+    load, current = dict.fromkeys(circuit.parents, 0.0), dict.fromkeys(circuit.parents, 0.0)
+    fed = {}
+    for node, parent in reversed(circuit.parents.items()):
+        voltage = max(1 - circuit.drops[node] / 100, _LOWEST)
+        load[node] += (own := circuit.sites.get(node, 0.0))
+        current[node] += own / voltage
+        if excess := circuit.diversity.get(node, 0.0):
+            spared = current[node] * excess / load[node]
+            fed[node] = spared * voltage
+            load[node], current[node] = load[node] - excess, current[node] - spared
+        if parent is not None:
+            load[parent] += load[node]
+            current[parent] += current[node]
+    return fed
