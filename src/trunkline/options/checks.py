@@ -63,17 +63,17 @@ positive = number("a finite number above 0", lambda x: 0 < capped(x) < math.inf)
 amount = number("a finite number, 0 or more", lambda x: 0 <= capped(x) < math.inf)
 
 
-def share(name: str, value: object) -> float:
+def share(name: str, value: object, example: str = "0.9 or 90%") -> float:
     """From 0 to 1. Text may have a decimal comma, and may be a percentage."""
     if isinstance(value, str):
         with suppress(ValueError):
             text = value.strip().replace(",", ".")
             value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    return float(number("a share such as 0.9 or 90%", lambda x: 0 <= x <= 1)(name, value))
+    return float(number(f"a share such as {example}", lambda x: 0 <= x <= 1)(name, value))
 
 
 def spare_share(name: str, value: object) -> float:
-    if (found := share(name, value)) == 1:
+    if (found := share(name, value, "0.2 or 20%")) == 1:
         raise InputError(f"`{name}` leaves nothing to use. Give a share below 1, such as 20%.")
     return found
 

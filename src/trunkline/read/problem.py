@@ -27,7 +27,7 @@ from trunkline.read.tables.positions import Places, read_nodes, source_places
 @within_memory()
 @one_currency()
 def problem_from_files(options: ProblemOptions) -> ProblemData:
-    check_kind(options)
+    given = check_kind(options)
     spots = None if options.source_at is None else source_places(options.source_at)
     request = _request(options)
     reading = read_network(options.network, request)
@@ -38,7 +38,7 @@ def problem_from_files(options: ProblemOptions) -> ProblemData:
             f"{reading.name} is no map of streets, which `spacing` needs. List the candidates as "
             f"`{'sources' if options.feeder_catalogue is None else 'facilities'}` instead."
         )
-    wanted = _wanted(options, reading, request, spots)
+    wanted = _wanted(options, given, reading, request, spots)
     has_places = isinstance(wanted.demand, Places) or any(each.places for each in wanted.offers)
     if has_places or spots or (request.nodes and reading.streets):
         require_maps("Joining positions to a network")
@@ -88,9 +88,14 @@ def _request(options: ProblemOptions) -> Request:
 
 
 def _wanted(
-    options: ProblemOptions, reading: Reading, request: Request, spots: Places | None
+    options: ProblemOptions,
+    given: list[str],
+    reading: Reading,
+    request: Request,
+    spots: Places | None,
 ) -> Wanted:
-    demands, layer, given = options.demands, options.demand_layer, check_kind(options)
+    """`given` are the options that name a source."""
+    demands, layer = options.demands, options.demand_layer
     if demands is None and options.pairs is None and (layer is not None or reading.has_buildings):
         demands = options.network
     demand = read_demand(reading, demands, options.pairs, layer, request)

@@ -81,7 +81,7 @@ def test_a_file_cut_off_anywhere_is_refused(read):
         ("E 3 4 2", "E 3 3 2", "line 13: 1 site cannot reach a source: 4"),
         ("T 4", "TP 4 1", "line 13: terminals .T. and pairs .TP. are mixed"),
         ("E 3 4 2", "E 3 4 1e999", "line 6: '1e999' is too large"),
-        ("Edges 3", "Edges 3\nHopLimit 2", "line 4: hop limits and obstacles are not supported"),
+        ("Edges 3", "Edges 3\nHopLimit 2", "line 4: a hop limit is not read from this file"),
         ("T 4", "TG 4", "line 13: groups are not supported"),
         ("Terminals 3\nT 2\nT 1\nT 4", "TP 1 3", "may be pairs or prizes"),
         ("EOF", "EOF\n" + STP, "line 17: this is a second section 'graph'"),

@@ -304,5 +304,6 @@ def test_the_column_of_the_demands_is_not_called_unused():
 
 
 def test_facilities_with_no_feeder_warn_that_what_is_rented_is_not_dug():
-    with pytest.warns(InputWarning, match="rented is not dug.*`feeder_catalogue`"):
+    with pytest.warns(InputWarning, match="rented is not dug.*`feeder_catalogue`") as caught:
         assert read(**RENTED, facilities=[("a", 1)], dig_price=45).format == 2
+    assert len(caught) == 1

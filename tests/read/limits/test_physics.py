@@ -112,6 +112,8 @@ NAYY = [{"name": "a", "fixed": 1, "r_ohm_per_km": 0.2, "x_ohm_per_km": 0.1, "max
         ([("a", 1, 0.2, 0.1, 270)], POWER, "entry 1, column 'max_i_ka': 270 cannot be right"),
         ([("a", 1, -0.2, 0.1, 0.2)], POWER, "entry 1, column 'r_ohm_per_km': -0.2 is negative"),
         ([("a", 1, 0.2)], POWER, "no column 'x_ohm_per_km'"),
+        ([NAYY[0] | {"per_unt": 1}], POWER, "no column 'per_unit'"),
+        ([NAYY[0] | {"capacty": 90}], POWER, "no column 'capacity'"),
         (NAYY, {}, "worked out with `voltage`"),
         (NAYY, HEAT, "no column 'inner_diameter_mm'"),
         (NAYY, POWER | HEAT, "Leave one out"),
@@ -132,3 +134,8 @@ NAYY = [{"name": "a", "fixed": 1, "r_ohm_per_km": 0.2, "x_ohm_per_km": 0.1, "max
 def test_figures_that_cannot_be_right_are_refused(catalogue, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(catalogue, **options)
+
+
+def test_a_data_sheet_may_have_columns_of_its_own():
+    sheet = [NAYY[0] | {"Remarks": "in stock", "weight_kg_per_km": 2300}]
+    assert read(sheet, **POWER).network.catalogue == read(NAYY, **POWER).network.catalogue

@@ -39,10 +39,11 @@ _UNSUPPORTED = {
         ("tg", "tr", "groups"),
         "groups are not supported. List terminals as 'T node'.",
     ),
-    **dict.fromkeys(
-        ("hoplimit", "obstacles"),
-        "hop limits and obstacles are not supported. Remove the line to plan without them.",
+    "hoplimit": (
+        "a hop limit is not read from this file. To keep it, give the links as a table with a "
+        "column of 1s, and `reach` with `reach_column`. Or remove the line to plan without it."
     ),
+    "obstacles": "obstacles are not supported. Remove the line to plan without them.",
 }
 _REMARKS = {"comment", "comments", "coordinates", "solution", "tree decomposition"}
 """The sections that have no bearing on the optimum."""

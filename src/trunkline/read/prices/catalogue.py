@@ -1,5 +1,6 @@
 """The tables of sizes: the catalogue, and that of the feeder."""
 
+import difflib
 import math
 from typing import NamedTuple
 
@@ -129,15 +130,24 @@ def _columns(table: Table, upkeep: str | None, is_rated: bool) -> list[int | Non
     """
     known = *NAME, *_CAPACITY, *_FIXED, *_PER_UNIT, *_RESISTANCE, *_UPKEEP, *_TECHNICAL
     titles = {at for name in (*known, upkeep or "name") for at in table.matching([name])}
-    is_plain, remedy = len(titles) == len(table.header), f"Give the table the columns {_HEADER}."
+    others = [title.casefold() for at, title in enumerate(table.header) if at not in titles]
+    remedy = f"Give the table the columns {_HEADER}."
+
+    def optional(names: tuple[str]) -> int | None:
+        # A data sheet has many columns that are not ours, so there only a like title counts.
+        doubts = difflib.get_close_matches(names[0], others) if is_rated else others
+        return table.column(names, remedy) if doubts else table.find(names)
+
     if upkeep is None:
         warn_if_unused(table, _UPKEEP, "To pay it for each metre and year, give `upkeep_column`.")
     if not is_rated and table.has((*CABLE, *DIAMETER)):
         option = "voltage" if table.has(CABLE) else "temperatures"
         table.column(_CAPACITY, f"Add it, or for `catalogue` have it worked out with `{option}`.")
-    capacity = table.find(_CAPACITY) if is_plain or is_rated else table.column(_CAPACITY, remedy)
-    fixed = table.column(_FIXED, remedy)
-    per_unit = table.find(_PER_UNIT) if is_plain else table.column(_PER_UNIT, remedy)
+    capacity, fixed, per_unit = (
+        optional(_CAPACITY),
+        table.column(_FIXED, remedy),
+        optional(_PER_UNIT),
+    )
     return [capacity, fixed, per_unit, None if upkeep is None else table.find([upkeep])]
 
 
