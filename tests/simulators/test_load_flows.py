@@ -3,11 +3,13 @@
 import pytest
 
 import trunkline
-from benchmarks.simulators import pipe_flow, power_flow
 from drawings import layer, lon_lat
 from problems import ROOT
 from trunkline.generate import street_town
 
+# Skipping all of these makes pytest fail, so `make test-simulators` cannot pass without them.
+_flows = pytest.importorskip("benchmarks.simulators", reason="needs `make test-simulators`")
+pipe_flow, power_flow = _flows.pipe_flow, _flows.power_flow
 pytestmark = pytest.mark.filterwarnings("ignore::trunkline.InputWarning")
 
 CATALOGUES = ROOT / "examples/catalogues"
