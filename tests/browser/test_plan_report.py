@@ -23,7 +23,7 @@ def report(visit, tmp_path):
     return open_plan
 
 
-def test_the_demos_figures_equal_its_json(visit, tmp_path):
+def test_a_towns_figures_equal_its_json(visit, tmp_path):
     subprocess.run([sys.executable, ROOT / "examples" / "town.py", tmp_path], check=True)
     command = "solve links.csv --demands demands.csv --nodes nodes.csv --source hub -M 20"
     command += " --gap 0.05 --threads 1 -o plan.json -o report.html"

@@ -1,16 +1,20 @@
 """What the summary, the report and the workbook say of a plan with limits or two tiers."""
 
 import html
+import json
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import geopandas
 import openpyxl
+import pandas
 import pytest
 
 import trunkline
-from limit_plans import PROBLEMS, budget, fibre, limited, power
+from limit_plans import PROBLEMS, budget, fibre, limited, power, table
 from reading import assert_in_order, flat, rows, words
+from trunkline.report.sweep_summary import summarize_sweep
 
 
 @pytest.fixture
@@ -121,6 +125,7 @@ def test_a_map_has_the_engineers_units_and_its_connectors_apart():
         "at most 100 m",
     ]
     assert_in_order(parts, words(limited("street")))
+    assert "S1 Long Road 100 kVA 2 40 76" in flat(limited("street").summary())
     assert "no reserve is added" not in words(limited("street"))
 
 
@@ -162,6 +167,42 @@ def test_a_sweep_of_budgets_shows_the_demand_that_each_buys(tmp_path):
     summary = rows(openpyxl.load_workbook(tmp_path / "sweep.xlsx")["Summary"])
     assert [row[:2] for row in summary[-3:]] == [[1100, 1], [2100, 2], [9000, 3]]
     assert (tmp_path / "sweep.csv").read_text().splitlines()[2].endswith(",2500.0,2,4000.0")
+
+
+def test_a_sweep_names_the_values_that_have_no_plan(tmp_path):
+    values = [1, 0.5]
+    with pytest.warns(trunkline.InputWarning):
+        plans = trunkline.sweep(fibre(budget=4000), coverages=values, method="exact", threads=1)
+    for kind in "html", "xlsx", "csv", "json", "geojson":
+        trunkline.write_sweep(values, plans, tmp_path / f"sweep.{kind}")
+    texts = [summarize_sweep(values, plans, "", ""), (tmp_path / "sweep.html").read_text("utf-8")]
+    texts.append(str(rows(openpyxl.load_workbook(tmp_path / "sweep.xlsx")["Summary"])))
+    assert ["No plan that keeps the limits was found at 100%." in t for t in texts] == [True] * 3
+    table = pandas.read_csv(tmp_path / "sweep.csv")
+    assert table["status"].tolist() == ["no_plan", "optimal"]
+    assert table["cost"].isna().tolist() == [True, False]
+    saved = json.loads((tmp_path / "sweep.json").read_text())
+    assert (saved["no_plan"], [plan["coverage"] for plan in saved["plans"]]) == ([1], [0.5])
+
+
+def test_many_sources_share_their_lines_in_the_bill(book):
+    nodes = [f"n{number}" for number in range(14)]
+    problem = trunkline.read_problem(
+        table("from to cost", *((*ends, 100) for ends in pairwise(nodes))),
+        demands=dict.fromkeys(nodes, 1),
+        sources=table("node open_cost", *((node, 2 + (node == "n3")) for node in nodes)),
+        catalogue=[("duct", None, 1, 0)],
+        reach=50,
+    )
+    assert rows(book(trunkline.solve(problem, threads=1))["Bill of quantities"])[1:4] == [
+        ["Source", "opening", 13, "source", 2, 26],
+        ["Source", "opening", 1, "source", 3, 3],
+        ["Total", 29],
+    ]
+
+
+def test_the_report_says_how_much_trench_the_tiers_share():
+    assert "m with distribution, of which 56 m with both" in words(limited("fibre"))
 
 
 def test_a_sweep_of_two_tiers_marks_a_shared_link_once(tmp_path):

@@ -49,6 +49,10 @@ def test_a_sweep_has_it_too(tmp_path):
             lambda: limited("fibre"),
             "capacities of sources, parallels, voltage drop or pressure, reach on the feeder, and",
         ),
+        (
+            lambda: solved(fibre(max_parallel=2)),
+            "capacities of sources; voltage drop or pressure; parallels and reach on the feeder;",
+        ),
         (lambda: limited("leases"), "capacities of some links and sources,"),
     ],
 )

@@ -11,7 +11,12 @@ from trunkline.report.bill.listing import Cell, Column, Listing
 from trunkline.report.bill.order import cables_of
 from trunkline.report.bill.quantities import sizes_of
 from trunkline.report.bill.service import PLACE, demand_served, reach, supply_of
-from trunkline.report.bill.stations import limits_of, station_listings, stations_by_size
+from trunkline.report.bill.stations import (
+    has_spacing,
+    limits_of,
+    station_listings,
+    stations_by_size,
+)
 from trunkline.report.headline import is_empty, why_empty
 from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.numbers import aligned, amount, decimals_for, gap_percent, times_optimum
@@ -108,7 +113,10 @@ def _stations_and_limits(plan: PlanData, currency: str) -> list[str]:
     lines = _table(stations_by_size(plan).without("Names"), currency)
     for stations in station_listings(plan):
         wide = [c.name for c in stations.columns if c.name.startswith(("Longest", "Greatest"))]
-        brief = stations.without(PLACE, "Street", *wide).shortened(_MOST_OPENED, "stations")
+        is_named = "Street" in (column.name for column in stations.columns) and has_spacing(plan)
+        brief = stations.without(PLACE, "Node" if is_named else "Street", *wide).shortened(
+            _MOST_OPENED, "stations"
+        )
         lines += _table(
             brief._replace(columns=[Column(stations.title), *brief.columns[1:]]), currency
         )

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of
-from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
+from trunkline.report.bill.sweep import (
+    finding,
+    no_plan,
+    sweep_listing,
+    swept_of,
+    value_text,
+    with_plans,
+)
 from trunkline.report.numbers import aligned, cost_cell, gap_cell
 from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import usage_of, with_always_marked
@@ -15,11 +22,14 @@ _WIDTH = 88
 
 
 def summarize_sweep(
-    values: Sequence[float], plans: Sequence[PlanData], title: str, currency: str
+    values: Sequence[float], results: Sequence[PlanData | None], title: str, currency: str
 ) -> str:
+    lacking = no_plan(values, results, currency)
+    values, plans = with_plans(values, results)
     table = _rent_or_buy if contents_of(plans[0]).format == 1 else _designs
     heading = f"{title}\n\n" * bool(title)
-    return f"{heading}{table(values, plans, currency)}{wrapped(unchecked(plans[0]))}\n"
+    notes = "".join(f"{wrapped(words)}\n" for words in (lacking, unchecked(plans[0])) if words)
+    return f"{heading}{table(values, plans, currency)}{notes}"
 
 
 def _rent_or_buy(values: Sequence[float], plans: Sequence[PlanData], currency: str) -> str:

@@ -41,7 +41,9 @@ def unchecked(plan: PlanData) -> str:
             parts.append(f"{in_words(lower_only)} on the feeder")
     if len(parts) < 2 and not any(" and " in part for part in parts):
         return f"Not checked: {in_words([*parts, 'outages'])}."
-    comma = "; " if any("," in part for part in parts) else ", "
+    # After a comma, "reach, parallels and drop on the feeder" would read as one item.
+    is_nested = any("," in part for part in parts) or " and " in "".join(parts[1:])
+    comma = "; " if is_nested else ", "
     return f"Not checked: {comma.join([*parts, 'and outages'])}."
 
 

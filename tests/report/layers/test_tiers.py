@@ -6,10 +6,11 @@ import re
 import geopandas
 import networkx as nx
 import pytest
+from matplotlib.image import imread
 
 import trunkline
 from design_kinds import design
-from limit_plans import limited
+from limit_plans import fibre, limited
 from reading import assert_in_order
 from trunkline import InputError
 
@@ -85,3 +86,14 @@ def test_a_picture_draws_the_tiers_apart_and_plots_the_drops(tmp_path):
     assert "drop against its route" not in tiers
     drops = written("power", tmp_path / "drops.svg").read_text("utf-8")
     assert_in_order(["Kept: ", "drop against its route, and the limit"], drops)
+
+
+def test_a_legend_of_long_names_stays_inside_the_picture(tmp_path):
+    sizes = [
+        (f"{count} fibres in a loose tube, for direct burial", count, count, 0)
+        for count in (12, 20, 31)
+    ]
+    plan = trunkline.solve(fibre(catalogue=sizes, feeder_catalogue=sizes), threads=1)
+    trunkline.write_plan(plan, tmp_path / "plan.png")
+    picture = imread(tmp_path / "plan.png")
+    assert [edge.min() for edge in (picture[:, :8], picture[:, -8:], picture[-8:])] == [1, 1, 1]

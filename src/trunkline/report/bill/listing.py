@@ -113,6 +113,8 @@ def _text(form: Form, value: float, currency: str) -> str:
         return wording.quantity(round(value, 1))
     if form == "quantity" and value >= 1:
         return f"{value:,.{0 if value == round(value) else 2}f}"
+    if form in ("length", "quantity") and value > 0:
+        return f"{value:.2g}"
     if form == "gap":
         return gap_percent(value)
     return wording.share(value, 1.0) if form == "share" else wording.quantity(value)

@@ -93,7 +93,8 @@ def cables_of(plan: PlanData, usage: Usage) -> Listing:
     ]
     note = (
         "To order is the length of route, times the number that lie side by side. "
-        "Nothing is added for slack, joints or waste."
+        + "Route counts a link once, even if both tiers lay that size in it. " * has_feeder(plan)
+        + "Nothing is added for slack, joints or waste."
     )
     listing = Listing(
         "sizes", "Cable or pipe to order", [*columns, Column("Cost", "money", True)], rows, note

@@ -193,6 +193,7 @@ def _supply(plan: PlanData) -> Iterator[_Line]:
     named = {each.opened: each.name for each in stations_of(plan)}
     supplied: dict[float, float] = defaultdict(float)  # by facilities, at each price
     opened_facilities, facilities = set(facilities_of(plan)), list[float]()
+    sources, is_long = list[float](), len(named) - len(opened_facilities) > _MOST_PRICES
     for each, name, (open_cost, unit_cost) in zip(plan.opened, names, openings(plan), strict=True):
         if each in opened_facilities:
             facilities += [open_cost] * (open_cost > 0 or not named)
@@ -200,18 +201,25 @@ def _supply(plan: PlanData) -> Iterator[_Line]:
                 supplied[unit_cost] += each.flow
             continue
         name = named.get(each, name)
-        if open_cost:
+        if open_cost and is_long:
+            sources.append(open_cost)
+        elif open_cost:
             yield _Line("Source", f"opening {name}", 1, "source", open_cost, open_cost)
         if unit_cost:
             amount = unit_cost * each.flow
             yield _Line("Source", f"supply from {name}", each.flow, "flow", unit_cost, amount, True)
-    prices = sorted(set(facilities))
-    groups = [[cost for cost in facilities if cost == price] for price in prices]
-    for costs in groups if len(groups) <= _MOST_PRICES else [facilities]:
-        name, amount = "opening" + ", at its mean" * (len(set(costs)) > 1), math.fsum(costs)
-        yield _Line("Facilities", name, len(costs), "facility", amount / len(costs), amount)
+    yield from _opening("Source", "source", sources)
+    yield from _opening("Facilities", "facility", facilities)
     for price, flow in sorted(supplied.items()):
         yield _Line("Facilities", "supply", flow, "flow", price, price * flow, True)
+
+
+def _opening(group: str, unit: str, paid: list[float]) -> Iterator[_Line]:
+    """A line for each price, or one at their mean if there are many."""
+    groups = [[cost for cost in paid if cost == price] for price in sorted(set(paid))]
+    for costs in groups if len(groups) <= _MOST_PRICES else [paid]:
+        name, amount = "opening" + ", at its mean" * (len(set(costs)) > 1), math.fsum(costs)
+        yield _Line(group, name, len(costs), unit, amount / len(costs), amount)
 
 
 def _stations_and_sites(plan: PlanData) -> Iterator[_Line]:

@@ -29,6 +29,12 @@ def station_listings(plan: PlanData) -> list[Listing]:
     return [_stations(plan, kind, among) for kind, among in kinds.items() if among]
 
 
+def has_spacing(plan: PlanData) -> bool:
+    """Its stations then stand at the map's own nodes, whose labels tell a reader nothing."""
+    problem = contents_of(plan).problem
+    return problem is not None and "spacing" in problem.record.options
+
+
 def _stations(plan: PlanData, kind: str, stations: list[Station]) -> Listing:
     problem, labels = contents_of(plan).problem, [each.opened.node for each in stations]
     units, is_upper = units_of(problem), kind == "source" and has_feeder(plan)
@@ -123,6 +129,7 @@ def limits_of(plan: PlanData) -> Listing:
     columns += [Column("Share", "share"), Column("Binds"), Column("Places", "number")]
     note = (
         "Each row is for the station, link or site that uses most of its limit. A limit binds "
-        f"where at least {NEAR:.0%} of it is used, and Places counts those."
+        f"where at least {NEAR:.0%} of it is used, and Places counts those. One that does not "
+        "bind may still have ruled out a better plan."
     )
     return Listing("limits", "Limits", [*columns, Column("Tightest at")], rows, note).trimmed()

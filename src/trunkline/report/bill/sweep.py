@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trunkline.model.plan import PlanData, contents_of, maximises_demand
+from trunkline.model.plan import PlanData, contents_of, facilities_of, maximises_demand
 from trunkline.options.tasks import SWEPT, Swept
 from trunkline.report import wording
 from trunkline.report.bill.accounts import profit_name
 from trunkline.report.bill.listing import Cell, Column, Form, Listing
 from trunkline.report.bill.service import demand_served
 from trunkline.report.headline import is_empty
+from trunkline.report.loads.links import has_feeder
 from trunkline.report.numbers import round_amount
+from trunkline.report.unchecked import in_words
 from trunkline.report.usage import Kind, Usage, problem_of
 
 _FORMS: dict[str, Form] = {"ratios": "number", "coverages": "share"}
@@ -29,10 +31,29 @@ def value_text(plans: Sequence[PlanData], value: float, currency: str = "") -> s
     return wording.quantity(value) if swept == "ratios" else wording.price(value, currency)
 
 
+def with_plans(
+    values: Sequence[float], plans: Sequence[PlanData | None]
+) -> tuple[list[float], list[PlanData]]:
+    """The values that have a plan, and their plans."""
+    kept = [value for value, plan in zip(values, plans, strict=True) if plan is not None]
+    return kept, [plan for plan in plans if plan is not None]
+
+
+def no_plan(values: Sequence[float], results: Sequence[PlanData | None], currency: str) -> str:
+    """A sentence on the values that have no plan, or ""."""
+    plans = with_plans(values, results)[1]
+    lacking = sorted({value for value, plan in zip(values, results, strict=True) if plan is None})
+    if not lacking:
+        return ""
+    at = in_words([value_text(plans, value, currency) for value in lacking])
+    return f"No plan that keeps the limits was found at {at}."
+
+
 def sweep_listing(
     values: Sequence[float], plans: Sequence[PlanData], usages: Sequence[Usage]
 ) -> Listing:
     earning, rows = any(map(wording.earns, plans)), list[list[Cell]]()
+    has_tiers = any(map(has_feeder, plans))
     for value, plan, usage in zip(values, plans, usages, strict=True):
         served, whole = demand_served(problem_of(plan), usage)
         count, built = (
@@ -40,6 +61,7 @@ def sweep_listing(
             (usage.kind == Kind.BOUGHT) | (usage.kind == Kind.ALWAYS),
         )
         metres = math.fsum(usage.metres[built][np.unique(usage.links[built], return_index=True)[1]])
+        stations = facilities_of(plan) if has_tiers else plan.opened
         rows.append(
             [
                 value,
@@ -48,7 +70,7 @@ def sweep_listing(
                 metres
                 if any(map(wording.has_lengths, usages)) and not math.isnan(metres)
                 else None,
-                len(plan.opened) if contents_of(plan).format == 3 else None,
+                len(stations) if contents_of(plan).format == 3 else None,
                 plan.cost,
                 plan.cost / count if count else None,
                 *([plan.revenue, plan.revenue - plan.cost] if earning else [None, None]),
@@ -60,7 +82,10 @@ def sweep_listing(
         swept_of(plans).noun.capitalize(), _FORMS.get(contents_of(plans[0]).swept, "price")
     )
     columns = [first, Column("Sites", "number"), Column("Demand served", "share")]
-    columns += [Column("Built (m)", "length"), Column("Stations", "number")]
+    columns += [
+        Column("Built (m)", "length"),
+        Column("Facilities" if has_tiers else "Stations", "number"),
+    ]
     sums = "Total cost", "Cost for a site", "Revenue", profit_name(plans[0])
     columns += [*(Column(name, "money") for name in sums), Column("Gap", "gap")]
     stake = Column("Gap in money", "money")

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report import wording
@@ -87,6 +89,9 @@ def design_cards(plan: PlanData, usage: Usage, currency: str) -> list[Markup]:
                 wording.extent_of(usage, built & (usage.feeder == t)) for t in (True, False)
             )
             note = f"{upper} with feeder, and {lower} with distribution"
+            shared = built & np.isin(usage.links, usage.links[built & usage.feeder]) & ~usage.feeder
+            if shared.any():
+                note += f", of which {wording.extent_of(usage, shared)} with both"
         cards.append(card("build", "To build", wording.extent(usage, Kind.BOUGHT), note))
     return cards
 

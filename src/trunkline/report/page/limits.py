@@ -3,14 +3,19 @@
 from trunkline.model.plan import PlanData
 from trunkline.report.bill.order import cables_of
 from trunkline.report.bill.service import PLACE
-from trunkline.report.bill.stations import limits_of, station_listings, stations_by_size
+from trunkline.report.bill.stations import (
+    has_spacing,
+    limits_of,
+    station_listings,
+    stations_by_size,
+)
 from trunkline.report.loads.limits import binding, uses_of
 from trunkline.report.loads.profile import profile_of
 from trunkline.report.page.design import sizes_section
 from trunkline.report.page.listings import listing_table
 from trunkline.report.page.markup import Markup, section, tag
 from trunkline.report.page.profile import drop_chart, route_chart
-from trunkline.report.usage import Usage, problem_of
+from trunkline.report.usage import Usage
 
 _MOST_STATIONS = 400  # rows on the page; the workbook has them all
 
@@ -43,9 +48,7 @@ def station_sections(plan: PlanData, currency: str) -> list[Markup]:
     sections = []
     for listing in station_listings(plan):
         shown = listing.shortened(_MOST_STATIONS, "stations")
-        if "spacing" in problem_of(plan).record.options and any(
-            c.name == PLACE for c in shown.columns
-        ):
-            shown = shown.without("Node")  # the map's own number, which tells a reader nothing
+        if has_spacing(plan) and any(column.name == PLACE for column in shown.columns):
+            shown = shown.without("Node")
         sections.append(section(listing.title, listing_table(shown, currency, button)))
     return sections

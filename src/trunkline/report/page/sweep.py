@@ -6,7 +6,14 @@ from trunkline.base.errors import counted
 from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report import wording
 from trunkline.report.bill.service import reach
-from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
+from trunkline.report.bill.sweep import (
+    finding,
+    no_plan,
+    sweep_listing,
+    swept_of,
+    value_text,
+    with_plans,
+)
 from trunkline.report.numbers import gap_percent, round_amount
 from trunkline.report.page.curve import cost_curve
 from trunkline.report.page.frame import glossary, left_out, masthead, page, reading_notes
@@ -30,8 +37,9 @@ _QUESTIONS = {
 
 
 def sweep_page(
-    ratios: Sequence[float], plans: Sequence[PlanData], title: str, currency: str = ""
+    values: Sequence[float], results: Sequence[PlanData | None], title: str, currency: str = ""
 ) -> str:
+    (ratios, plans), lacking = with_plans(values, results), no_plan(values, results, currency)
     order = sorted(range(len(ratios)), key=ratios.__getitem__)
     ratios, plans = [ratios[i] for i in order], [plans[i] for i in order]
     problem, swept, contents = problem_of(plans[0]), swept_of(plans), contents_of(plans[0])
@@ -58,6 +66,7 @@ def sweep_page(
     body = [
         masthead(kind, title, finding(ratios, plans, usages, currency), lead),
         left_out(plans[0]),
+        tag("p.warning", lacking, id="no-plan") if lacking else None,
         tag("div.cards", *_cards(at, plans, usages, currency)),
         _proof(plans, currency),
         tag("p.warning", unchecked(plans[0]), id="unchecked"),

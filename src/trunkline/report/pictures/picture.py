@@ -44,8 +44,10 @@ from trunkline.report.wording import (
 _PURPOSE = "Drawing a picture"
 _POINTS_PER_PIXEL = 0.6
 _INCHES = 9.4  # across the map of a file
+_LEGEND_INCHES = 0.8  # below the map, unless the legend needs more
 _PROFILE_INCHES = 3.0  # below the map, for the plot of drop against distance
 _REMARK_WIDTH = 145  # characters of small print that fit across it
+_KEY_INCHES = 1.7  # across a short entry of the legend
 _MOST_LABELS = 60
 _MUTED = "#566270"
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
@@ -68,9 +70,8 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
     across, up = (high - low) * (1, scene.aspect)
     wide, tall = _INCHES, min(max(_INCHES * up / across, 3.5), 0.85 * _INCHES)
     spare = max(across / wide, up / tall) * np.array([wide, tall / scene.aspect]) - (high - low)
-    more = 3 * bool(plan.unserved) + 3 * bool(plan.sites)
     profile = _PROFILE_INCHES * any(site.drop for site in plan.sites)
-    foot = 0.8 + 0.2 * ((len(usage.catalogue) + more) // 6) + profile
+    foot = _LEGEND_INCHES + profile
     sentences = binding(uses_of(plan)), unchecked(plan)
     remarks = [line for words in sentences for line in textwrap.wrap(words, _REMARK_WIDTH)]
     page = np.array(
@@ -81,6 +82,11 @@ def plan_picture(plan: PlanData, kind: str, title: str, currency: str = "") -> b
         figure = require("matplotlib.figure", _PURPOSE).Figure(tuple(page))
         ax = figure.add_axes((*(0.3, foot) / page, *(wide, tall) / page))
         _draw(plan, scene, ax)
+        if legend := ax.get_legend():
+            more = max(0.0, _inches(legend)[1] + 0.15 - _LEGEND_INCHES)
+            page[1] += more
+            figure.set_size_inches(page)
+            ax.set_position((*(0.3, foot + more) / page, *(wide, tall) / page))
         (west, south), (east, north) = low - spare / 2, high + spare / 2
         ax.set(xlim=(west, east), ylim=(south, north))
         if profile:
@@ -119,20 +125,8 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
     ax.set_aspect(scene.aspect)
     ax.set_axis_off()
     if keys:
-        greatest = quantity(greatest_flow([usage]))
-        legend = ax.legend(
-            handles=keys,
-            title=f"Width shows flow, up to {greatest}" if len(usage.links) else None,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            ncols=math.ceil(len(keys) / math.ceil(1.7 * len(keys) / inches)),
-            frameon=False,
-            fontsize=9,
-            title_fontsize=9,
-            handlelength=2.6,
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        title = f"Width shows flow, up to {quantity(greatest_flow([usage]))}"
+        _draw_legend(ax, keys, title if len(usage.links) else None, inches)
     if len(scene.xy) <= _MOST_LABELS:
         _draw_labels(ax, scene, plan, usage, zoom)
     else:
@@ -141,6 +135,32 @@ def _draw(plan: PlanData, scene: Scene, ax: Any) -> None:
         _draw_scale(ax, (high - low)[0] * scene.metres, scene.metres, scene.rough_scale)
     if small_print := f"{scene.remark} {OSM_CREDIT * scene.geography.osm_credit}".strip():
         _note(ax, small_print, (1, 0), (-3, 4), ha="right", color=_MUTED, fontsize=8, bbox=_PAPER)
+
+
+def _draw_legend(ax: Any, keys: list[Any], title: str | None, inches: float) -> None:
+    """Below the map, in as many columns as fit across it."""
+    columns = math.ceil(len(keys) / math.ceil(_KEY_INCHES * len(keys) / inches))
+    for ncols in range(columns, 0, -1):
+        legend = ax.legend(
+            handles=keys,
+            title=title,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=ncols,
+            frameon=False,
+            fontsize=9,
+            title_fontsize=9,
+            handlelength=2.6,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+        if _inches(legend)[0] <= inches:
+            return
+
+
+def _inches(legend: Any) -> Floats:
+    """Its width and height."""
+    return np.array(legend.get_window_extent().size / legend.figure.dpi, np.float64)
 
 
 def _frame(scene: Scene, usage: Usage, ends: Ends) -> tuple[Floats, Floats]:

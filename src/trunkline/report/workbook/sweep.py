@@ -7,7 +7,14 @@ from trunkline.model.plan import PlanData, contents_of, maximises_demand
 from trunkline.report.bill.assumptions import assumptions, reading_notes
 from trunkline.report.bill.listing import Listing
 from trunkline.report.bill.quantities import bill_of
-from trunkline.report.bill.sweep import finding, sweep_listing, swept_of, value_text
+from trunkline.report.bill.sweep import (
+    finding,
+    no_plan,
+    sweep_listing,
+    swept_of,
+    value_text,
+    with_plans,
+)
 from trunkline.report.unchecked import unchecked
 from trunkline.report.usage import problem_of, usage_of, with_always_marked
 from trunkline.report.wording import OSM_CREDIT, legible
@@ -17,8 +24,10 @@ _COLOURS = {"Total cost": "#1456b8", "Revenue": "#0b7a5b"}
 
 
 def sweep_workbook(
-    values: Sequence[float], plans: Sequence[PlanData], title: str, currency: str = ""
+    values: Sequence[float], results: Sequence[PlanData | None], title: str, currency: str = ""
 ) -> bytes:
+    lacking = no_plan(values, results, legible(currency))
+    values, plans = with_plans(values, results)
     order = sorted(range(len(values)), key=values.__getitem__)
     values, plans = [values[at] for at in order], [plans[at] for at in order]
     problem, usages = problem_of(plans[0]), [usage_of(plan) for plan in plans]
@@ -26,6 +35,7 @@ def sweep_workbook(
     lead = [
         legible(title) or "Sweep",
         f"{finding(values, plans, with_always_marked(usages), sign)}. {unchecked(plans[0])}",
+        *filter(None, [lacking]),
     ]
     if problem.geography is not None and problem.geography.osm_credit:
         lead.append(f"Map data {OSM_CREDIT}")
