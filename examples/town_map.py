@@ -1,4 +1,4 @@
-"""Write the streets and buildings of a generated town: python examples/town_map.py FILE.gpkg"""
+"""Write the map of a generated town: python examples/town_map.py FILE.gpkg [BUILDINGS]"""
 
 import sys
 from pathlib import Path
@@ -13,6 +13,7 @@ CENTRE = -25.0, 0.0  # the town is made up, so it lies in the open Atlantic
 SETBACK_METRES = 14.0
 HALF_WIDTH_METRES = 4.0
 BLOCK_METRES = 100.0
+EMPTY_CORNERS = 140  # nodes with no building beside them
 TREES = "Alder Ash Beech Birch Cedar Cherry Elm Fir Hazel Holly Larch Lime Maple Oak Pine Yew"
 
 
@@ -60,8 +61,8 @@ def town_layers(
     )
 
 
-def main(path: Path) -> None:
-    streets, buildings = town_layers()
+def main(path: Path, count: int = 60) -> None:
+    streets, buildings = town_layers(nodes=count + EMPTY_CORNERS, buildings=count)
     path.parent.mkdir(parents=True, exist_ok=True)
     streets.to_file(path, layer="streets")
     buildings.to_file(path, layer="buildings")
@@ -69,6 +70,6 @@ def main(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) not in (2, 3) or not all(map(str.isdecimal, sys.argv[2:])):
         sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *map(int, sys.argv[2:]))

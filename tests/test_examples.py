@@ -18,7 +18,7 @@ from trunkline.cli.program import app
 
 PAGES = [
     path.relative_to(ROOT).as_posix()
-    for pattern in ("README.md", "docs/**/*.md", "examples/*/README.md")
+    for pattern in ("README.md", "docs/**/*.md", "examples/**/README.md")
     for path in sorted(ROOT.glob(pattern))
 ]
 FRAGMENTS = "docs/maps.md", "docs/outputs.md"  # their Python goes on from a map and its plan
@@ -142,7 +142,7 @@ def test_the_library_page_names_everything_public():
     assert [name for name in trunkline.__all__ if f"`{name}" not in page] == []
 
 
-def test_the_demos_town_can_be_read(tmp_path):
+def test_the_town_of_tables_can_be_read(tmp_path):
     runpy.run_path(ROOT / "examples" / "town.py")["main"](tmp_path)
     problem = trunkline.read_problem(
         tmp_path / "links.csv", demands=tmp_path / "demands.csv", source="hub", M=20

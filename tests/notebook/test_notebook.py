@@ -21,6 +21,7 @@ def test_the_notebook_runs_and_tells_the_story_of_the_tutorial(tmp_path):
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
     manual = re.findall(r"Total cost +(\S+)", (ROOT / "docs" / "tutorial.md").read_text("utf-8"))
     assert len(stored) == 2
-    assert totals(notebook) == stored == manual
+    # Only the village is solved to a proof, so only its cost is the same on every machine.
+    assert totals(notebook)[:1] == stored[:1] == manual
     assert nbformat.writes(notebook).count('"image/png"') == 4
     assert (tmp_path / "build" / "report.html").stat().st_size > 0
