@@ -10,7 +10,7 @@ from trunkline.model.plan import PlanData, contents_of
 from trunkline.options.checks import share
 from trunkline.options.tasks import checked_currency
 from trunkline.report.bill.service import demand_served
-from trunkline.report.bill.sweep import swept_of, with_plans as with_plans
+from trunkline.report.bill.sweep import swept_of, with_plans
 from trunkline.report.files import check_output, replace_files
 from trunkline.report.layers.sweep import sweep_geojson, sweep_geopackage
 from trunkline.report.page.sweep import sweep_page
