@@ -2,17 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEMO := build/demo
-DEMO_PROBLEM := --demands $(DEMO)/demands.csv --nodes $(DEMO)/nodes.csv --source hub \
-	--catalogue examples/catalogues/fibre.csv --dig-price 45
+DEMO_PROBLEM := --demand-layer buildings --demand-column flats --source-at -25,0 --dig-price 45 \
+	--catalogue examples/catalogues/fibre.csv --feeder-catalogue examples/catalogues/feeder.csv \
+	--facility-sizes examples/catalogues/cabinets.csv --spacing 120 --split 16 --reach 400
 CHROMIUM ?= chromium
 
 .PHONY: demo picture test test-long test-browser test-qgis test-notebook test-simulators forecast plugin lint install check-install check-lowest
 
 demo: $(INSTALLED)
-	$(BIN)/python examples/town.py $(DEMO)
-	$(BIN)/trunkline solve $(DEMO)/links.csv $(DEMO_PROBLEM) --gap 0.01 --currency € \
-		-o $(DEMO)/plan.json -o $(DEMO)/plan.csv -o $(DEMO)/plan.png -o $(DEMO)/report.html
-	$(BIN)/trunkline verify $(DEMO)/links.csv $(DEMO)/plan.json $(DEMO_PROBLEM)
+	$(BIN)/python examples/town_map.py $(DEMO)/town.gpkg 220
+	$(BIN)/trunkline solve $(DEMO)/town.gpkg $(DEMO_PROBLEM) --gap 0.01 --time-limit 10 \
+		--currency € --title 'Fibre for a generated town' -o $(DEMO)/report.html \
+		-o $(DEMO)/bill.xlsx -o $(DEMO)/plan.gpkg -o $(DEMO)/plan.png -o $(DEMO)/plan.json
+	$(BIN)/trunkline verify $(DEMO)/town.gpkg $(DEMO)/plan.json $(DEMO_PROBLEM)
 	@echo "Open the report in a browser: $(CURDIR)/$(DEMO)/report.html"
 
 picture: demo
