@@ -1,4 +1,4 @@
-"""The plans in `format_1` and `format_2` are as they were first written. Never rewrite one."""
+"""The plans in the folders `format_1` to `format_3` are as first written. Never rewrite one."""
 
 import json
 from importlib.resources import files
@@ -8,6 +8,7 @@ from jsonschema import Draft202012Validator
 
 import trunkline
 from design_kinds import DESIGNS, SIZES, design, estate
+from limit_plans import PROBLEMS, limited
 from plan_kinds import KINDS
 from problems import ROOT, ten_nodes
 from trunkline.report.tables.plan import plan_json
@@ -15,6 +16,8 @@ from trunkline.report.tables.plan import plan_json
 SCHEMA = json.loads(files("trunkline").joinpath("plan.schema.json").read_text("utf-8"))
 STORED = ROOT / "tests" / "format_1"
 STORED_DESIGNS = ROOT / "tests" / "format_2"
+STORED_LIMITED = ROOT / "tests" / "format_3"
+LIMITED = "fibre", "power", "budget", "no-budget", "at-source", "two-prices", "leases"
 
 
 def faults(document):
@@ -29,8 +32,13 @@ def assert_described(document):
     """The schema lets later versions add fields, but must name all of this version's."""
     assert faults(document) == []
     assert document.keys() <= SCHEMA["properties"].keys()
-    for name in "link", "route":
-        for entry in document.get(f"{name}s", []):
+    for name, field in {
+        "link": "links",
+        "route": "routes",
+        "site": "sites",
+        "opened": "opened",
+    }.items():
+        for entry in document.get(field, []):
             assert entry.keys() <= SCHEMA["$defs"][name]["properties"].keys()
 
 
@@ -139,6 +147,63 @@ def test_a_plan_does_not_open_with_a_problem_of_other_prices():
         trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=ten_nodes())
     with pytest.raises(trunkline.InputError, match="has no size '=big'"):
         trunkline.read_plan(STORED_DESIGNS / "sizes.json", problem=estate(catalogue=SIZES[:1]))
+
+
+@pytest.mark.parametrize("kind", DESIGNS)
+def test_a_design_has_no_field_of_format_3(kind):
+    document, old = design(kind).to_dict(), stored_design(kind)
+    assert list(document) == list(old)
+    for name in "links", "opened":
+        assert {tuple(entry) for entry in document[name]} == {tuple(entry) for entry in old[name]}
+
+
+def stored_limited(kind):
+    return json.loads((STORED_LIMITED / f"{kind}.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("kind", LIMITED)
+def test_a_new_plan_with_limits_fits_the_schema_and_keeps_every_old_field(kind):
+    document, old = limited(kind).to_dict(), stored_limited(kind)
+    assert_described(document)
+    assert document.keys() >= old.keys()
+    assert (document["format"], document["objective"]) == (3, pytest.approx(old["objective"]))
+
+
+@pytest.mark.parametrize("kind", LIMITED)
+def test_a_stored_plan_with_limits_opens_whole(tmp_path, kind):
+    problem, document = PROBLEMS[kind](), stored_limited(kind)
+    plan = trunkline.read_plan(path := STORED_LIMITED / f"{kind}.json", problem=problem)
+    assert faults(document) == []
+    assert {name: plan.to_dict()[name] for name in document} == document
+    assert trunkline.verify(problem, plan) == []
+    for name in "report.html", "bill.xlsx", "plan.graphml", "plan.csv":
+        trunkline.write_plan(plan, tmp_path / name)
+    assert "Total cost" in trunkline.read_plan(path).summary()
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda plan: plan.pop("sites"),
+        lambda plan: plan["links"][0].pop("load"),
+        lambda plan: plan["links"][0].update(tier="backbone"),
+        lambda plan: plan["opened"][0].update(kind="cabinet"),
+        lambda plan: plan["sites"][0].pop("fed_by"),
+    ],
+)
+def test_the_schema_and_the_reader_refuse_a_spoilt_plan_with_limits(tmp_path, spoil):
+    document = stored_limited("fibre")
+    spoil(document)
+    assert len(faults(document)) == 1
+    (tmp_path / "plan.json").write_text(json.dumps(document))
+    with pytest.raises(trunkline.InputError, match=r"plan\.json"):
+        trunkline.read_plan(tmp_path / "plan.json")
+
+
+def test_only_format_3_may_keep_a_size():
+    document = stored_design("sizes")
+    document["links"][0]["action"] = "keep"
+    assert len(faults(document)) == 1
 
 
 def test_a_label_that_looks_like_a_link_stays_text_on_its_line():
