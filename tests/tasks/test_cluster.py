@@ -17,6 +17,7 @@ from pathlib import Path
 import pytest
 
 import trunkline
+from limit_plans import fibre
 from problems import ROOT, ten_nodes, town
 from scenario_runs import (
     FILES,
@@ -244,3 +245,15 @@ def test_without_dask_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(trunkline.InputError, match=r'pip install "\.\[dask\]"'):
         trunkline.sweep(ten_nodes(), [4], scheduler="unused")
+
+
+def test_two_tiers_travel_to_a_worker_and_so_does_the_lack_of_a_plan(cluster):
+    cluster.start_worker("only")
+    cluster.client.wait_for_workers(1, timeout=PATIENCE)
+    sweep = partial(trunkline.sweep, method="exact", scheduler=cluster.address)
+    with pytest.warns(trunkline.InputWarning, match="At the coverage 1: No plan .* 'a'"):
+        some, whole = sweep(fibre(reach=45), coverages=[0.8, 1])
+    assert ([site.node for site in some.sites], whole) == (["c", "e"], None)
+    with pytest.raises(trunkline.NoPlanError) as caught:
+        sweep(fibre(reach=45), coverages=[1])
+    assert (caught.value.proved, caught.value.sites) == (True, ("a",))

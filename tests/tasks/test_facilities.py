@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from instances import brute_force, random_instance
+from limit_plans import budget
 from problems import DEMANDS, LINKS
 from trunkline import (
     InputError,
@@ -159,3 +160,8 @@ def test_any_source_needs_a_method_that_searches_and_no_given_source():
         solve(problem, method="sample")
     with pytest.raises(InputError, match="either `source` or `any_source`"):
         read_problem(LINKS, demands=DEMANDS, source="hub", any_source=True, M=4)
+
+
+def test_limits_are_refused_with_what_to_call_instead():
+    with pytest.raises(InputError, match="Leave out `budget`, or call solve"):
+        locate_facilities(budget())

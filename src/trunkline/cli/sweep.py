@@ -42,12 +42,7 @@ def sweep_command(
     from trunkline.api.problem import data_of
     from trunkline.report.files import check_coordinates, check_output, title_of
     from trunkline.report.summary import left_out
-    from trunkline.report.sweep_files import (
-        SWEEP_FORMATS,
-        sweep_json,
-        with_plans,
-        write_sweep_outputs,
-    )
+    from trunkline.report.sweep_files import SWEEP_FORMATS, sweep_json, write_sweep_outputs
     from trunkline.report.sweep_summary import summarize_sweep
 
     outputs, ended, title = shown.output, list[float](), shown.title or ""
@@ -69,16 +64,16 @@ def sweep_command(
         with noting_ctrl_c(status.stopping) as pressed:
             asked = {keyword: values, **{name: getattr(options, name) for name in _STEERING}}
             results = trunkline.sweep(problem, **asked, **vars(cluster), callback=count)
-            values, plans = with_plans(values, results)
+            plans = [plan for plan in results if plan is not None]
             status.begin("Writing")
             text = (
-                sweep_json(values, plans)
+                sweep_json(values, results)
                 if shown.json
-                else summarize_sweep(values, plans, title, currency)
+                else summarize_sweep(values, results, title, currency)
             )
             with showing_on_failure(text):
                 name = title or title_of(inputs.network)
-                write_sweep_outputs(values, plans, outputs, name, currency)
+                write_sweep_outputs(values, results, outputs, name, currency)
     show(text)
     if plans[0].skipped:
         note(f"warning: left out {left_out(plans[0])}.")
