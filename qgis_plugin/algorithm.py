@@ -19,22 +19,31 @@ from qgis.core import (
 )
 
 from . import layers, program
-from .parameters import INPUTS, parameter_for
+from .parameters import INPUTS, explained, parameter_for
 
 SETTING = "TRUNKLINE_PROGRAM"
-_INTERRUPTED = 130
+_NO_PLAN, _INTERRUPTED = 3, 130
 _FILES = [  # name, label, kind, and whether it is made unless asked otherwise
     ("OUTPUT", "Layers of the plan", "GeoPackage (*.gpkg)", True),
     ("REPORT", "Report", "HTML files (*.html)", True),
     ("WORKBOOK", "Bill of quantities", "Workbook (*.xlsx)", False),
     ("PLAN", "Plan as JSON", "JSON (*.json)", False),
 ]
-_LAYERS = {"LINKS": "links", "SITE_LAYER": "sites", "SOURCE_LAYER": "sources"}
+_LAYERS = {
+    "LINKS": "links",
+    "SITE_LAYER": "sites",
+    "SOURCE_LAYER": "sources",
+    "AREA_LAYER": "areas",
+}
 _FIGURES = {"COST": "cost", "EARNED": "revenue", "PROVEN_GAP": "gap"}
 _HELP = """Finds the cheapest network along the streets, and proves how far from the best it can be.
 
 Give a source or candidates, and either a catalogue or the prices to rent and to buy. Prices are \
 for a metre. With a revenue or a coverage, the plan also chooses whom to serve.
+
+For cabinets or transformers under a feeder, fill in "Two tiers", with candidate facilities or a \
+distance for placing them. Capacities, voltage, pressure and simultaneity are among the advanced \
+parameters. A limit that is not given is not checked.
 
 Selections, filters and unsaved layers count as you see them. Cancel keeps the best plan so far. \
 The first run compiles the solver, which takes up to a minute on top of the time limit."""
@@ -88,6 +97,8 @@ class PlanNetwork(QgsProcessingAlgorithm):
                 )
             except program.ProgramError as error:
                 raise QgsProcessingException(str(error)) from None
+            if status == _NO_PLAN:
+                raise QgsProcessingException(explained(f"{log.error} Nothing was written."))
             if status not in (0, _INTERRUPTED) or not log.has_written:
                 raise QgsProcessingException(log.error or f"Trunkline ended with status {status}.")
             plan = json.loads(saved.read_text("utf-8"))
@@ -95,13 +106,14 @@ class PlanNetwork(QgsProcessingAlgorithm):
             feedback.pushInfo(f"Wrote {path}")
         for line in summary.splitlines():  # the log would run the columns together
             feedback.pushConsoleInfo(line.replace(" ", "\N{NO-BREAK SPACE}"))
+        written = layers.layers_in(files["OUTPUT"])
         if context.project() is not None and feedback.isCanceled():
             layers.load_now(files["OUTPUT"])
         elif context.project() is not None:
             layers.load_on_completion(files["OUTPUT"], context)
         return {
             **files,
-            **{name: f"{files['OUTPUT']}|layername={layer}" for name, layer in _LAYERS.items()},
+            **{name: written[layer] for name, layer in _LAYERS.items() if layer in written},
             **{name: plan.get(figure, 0.0) for name, figure in _FIGURES.items()},
             "STATUS": plan["status"],
         }

@@ -2,6 +2,8 @@
 
 import csv
 import re
+import sqlite3
+from contextlib import closing
 from typing import ClassVar
 
 from qgis.core import (
@@ -21,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 LON_LAT = QgsCoordinateReferenceSystem("EPSG:4326")
-_LOADED = {"links": "Links", "sites": "Sites", "sources": "Sources"}
+_LOADED = "areas", "links", "sites", "sources"  # from the bottom up
 
 
 def features_of(source):
@@ -80,6 +82,13 @@ def positions(source, context):
     return [change.transform(vertex.x(), vertex.y()) for vertex in vertices]
 
 
+def layers_in(path):
+    """The source of each layer of a plan. Only one with limits or two tiers has areas."""
+    with closing(sqlite3.connect(path)) as package:
+        present = {name for (name,) in package.execute("SELECT table_name FROM gpkg_contents")}
+    return {layer: f"{path}|layername={layer}" for layer in _LOADED if layer in present}
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):
     """Processing loads a layer without the style that its file holds."""
 
@@ -101,8 +110,8 @@ class _Loader(QObject):
 
     @pyqtSlot(str)
     def load(self, path):
-        for layer, name in _LOADED.items():
-            QgsProject.instance().addMapLayer(QgsVectorLayer(f"{path}|layername={layer}", name))
+        for layer, source in layers_in(path).items():
+            QgsProject.instance().addMapLayer(QgsVectorLayer(source, layer.capitalize()))
 
 
 _LOADER = _Loader()
@@ -113,9 +122,10 @@ def load_now(path):
 
 
 def load_on_completion(path, context):
-    for key, (layer, name) in enumerate(_LOADED.items()):
+    for key, (layer, source) in enumerate(layers_in(path).items()):
+        name = layer.capitalize()
         details = QgsProcessingContext.LayerDetails(name, context.project(), layer.upper())
         details.forceName, details.layerSortKey = True, key
         _Styler.alive.append(_Styler())
         details.setPostProcessor(_Styler.alive[-1])
-        context.addLayerToLoadOnCompletion(f"{path}|layername={layer}", details)
+        context.addLayerToLoadOnCompletion(source, details)

@@ -143,6 +143,27 @@ def cancelled(town, catalogue, out):
     return run_dialog(parameters, cancel_at="bound")
 
 
+def two_tiers(town, catalogue, out, reach):
+    fields = "field=name:string&field=capacity:double&field=cost:double"
+    parameters = {
+        "STREETS": added(f"{town}/streets.gpkg", "Streets").id(),
+        "SITES": added(f"{town}/buildings.gpkg", "Buildings").id(),
+        "SOURCE_POINT": "-25,0 [EPSG:4326]",
+        **dict.fromkeys(["CATALOGUE", "FEEDER_CATALOGUE"], added(catalogue, "Fibre").id()),
+        "FACILITY_SIZES": scratch(f"None?{fields}", "Cabinets", [("", "small", 8, 900)]).id(),
+        **{"SPACING": 150, "SPLIT": 4, "REACH": float(reach), "DIG_PRICE": 30, "TIME_LIMIT": 2},
+        **{"OUTPUT": f"{out}/plan.gpkg", "REPORT": f"{out}/report.html"},
+        "PLAN": f"{out}/plan.json",
+    }
+    return run_dialog(parameters)
+
+
+def flags():
+    from trunkline_qgis.parameters import INPUTS
+
+    return [each.flag for each in INPUTS]
+
+
 def heard(*lines):
     from trunkline_qgis.algorithm import _Log
 

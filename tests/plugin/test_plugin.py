@@ -10,6 +10,8 @@ import trunkline
 from drawn import village
 from problems import ROOT
 from scenario_runs import run
+from trunkline.options.option import flag_of
+from trunkline.options.problem import LIMITS, TIERS
 
 FIBRE = ROOT / "examples" / "catalogues" / "fibre.csv"
 DIG = ROOT / "examples" / "tutorial" / "dig.csv"
@@ -137,3 +139,50 @@ def test_geopackages_open_styled_with_every_feature_drawn(desktop, town, tmp_pat
     assert sum(counts(chosen["sources"]).values()) == len(plan.opened)
     assert sum(counts(swept["sites"]).values()) == 15
     assert sum(counts(swept["links"]).values()) > 0
+
+
+def test_every_limit_and_tier_is_an_input(desktop):
+    assert {flag_of(name) for name in (*LIMITS, *TIERS)} <= set(desktop.session("flags"))
+
+
+def test_the_dialog_loads_both_tiers_the_stations_and_their_areas(desktop, town, tmp_path):
+    layers = desktop.session("two_tiers", town, FIBRE, tmp_path, "400")["layers"]
+    plan = trunkline.read_plan(tmp_path / "plan.json")
+    drawn, cabinets = counts(layers["Links"]), sum(o.kind == "facility" for o in plan.opened)
+    feeders = sum(count for label, count in drawn.items() if "feeder" in label.lower())
+    tiers = Counter(link.tier for link in plan.links if link.length)
+    assert tiers == {"feeder": feeders, "distribution": sum(drawn.values()) - feeders}
+    assert counts(layers["Sources"]) == {"Source": 1, "Facility": cabinets}
+    assert sum(counts(layers["Areas"]).values()) == cabinets > 1
+    assert max(site.route for site in plan.sites) <= 400
+
+
+def test_no_plan_is_explained_in_the_words_of_the_dialog(desktop, town, tmp_path):
+    found = desktop.session("two_tiers", town, FIBRE, tmp_path, "1")
+    assert "No plan keeps the limits. This is proved." in found["log"]
+    assert 'Nothing was written. Here, --reach is "Reach: the longest' in found["log"]
+    assert "Traceback" not in found["log"]
+    assert (found["layers"], list(tmp_path.iterdir())) == ({}, [])
+
+
+def test_limits_in_the_engineers_terms_reach_the_program(desktop, town, tmp_path):
+    cables = ROOT / "examples" / "catalogues" / "cables.csv"
+    limits = {"VOLTAGE": 400, "POWER_FACTOR": 0.9, "MAX_DROP": 3, "MAX_PARALLEL": 2}
+    limits |= {"SIMULTANEITY": 0.2, "SIMULTANEITY_EXPONENT": 0.75, "SITE_COST": 70}
+    given = {"SOURCE_POINT": "-25,0 [EPSG:4326]", "CATALOGUE": cables, "DIG_PRICE": 40}
+    given |= {"DEMAND_FIELD": "flats", "CONSUMERS_FIELD": "flats", "SPARE": 20, "TIME_LIMIT": 2}
+    result = plan_with(desktop, town, tmp_path, PLAN=tmp_path / "plan.json", **given, **limits)
+    assert result.returncode == 0, result.stderr
+    problem = trunkline.read_problem(
+        town / "streets.gpkg",
+        demands=town / "buildings.gpkg",
+        source_at=(-25, 0),
+        catalogue=cables,
+        dig_price=40,
+        demand_column="flats",
+        consumers_column="flats",
+        spare=0.2,
+        **{name.lower(): value for name, value in limits.items()},
+    )
+    assert trunkline.verify(problem, trunkline.read_plan(tmp_path / "plan.json")) == []
+    assert "--spare=0.2 " in result.stdout
