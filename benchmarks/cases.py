@@ -1,14 +1,20 @@
 """The cases to measure: rows of a reference table, STP files and generated ones."""
 
 import csv
+import importlib
 import os
+import shlex
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import trunkline
 from benchmarks import generated
+from trunkline.options.option import options_of
+from trunkline.options.problem import ProblemOptions
 
 DATA = Path(os.environ.get("TRUNKLINE_DATA") or Path(__file__).resolve().parents[2] / "shared/data")
 GENERATED = "streets:NODES:SITES, grid:NODES:SITES, wheel:SPOKES or districts:COUNT"
@@ -57,6 +63,24 @@ def listed_rows(file_name: str, name: str) -> list[dict[str, str]]:
     if not rows:
         raise SystemExit(f"{name} is not a group or case in {table}.")
     return rows
+
+
+def listed_problem(row: dict[str, str], **changes: Any) -> trunkline.Problem:
+    """The row's `arguments` are those of `trunkline solve`, with files in the data folder."""
+    network, *words = shlex.split(row["arguments"])
+    options, given = options_of(ProblemOptions), {}
+    for flag, word in zip(words[::2], words[1::2], strict=True):
+        name = flag.lstrip("-").replace("-", "_")
+        given[name] = DATA / word if options[name].kind is Path else options[name].kind(word)
+    return trunkline.read_problem(DATA / network, **given | changes)
+
+
+def checker_beside_data(name: str) -> ModuleType | None:
+    """An independent checker of plans, where the data has one."""
+    if not (DATA.parent / f"{name}.py").is_file():
+        return None
+    sys.path.append(str(DATA.parent))
+    return importlib.import_module(name)
 
 
 def _listed(row: dict[str, str], any_source: bool) -> trunkline.Problem:

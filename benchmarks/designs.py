@@ -1,23 +1,19 @@
 """Runs cases with real prices and choices, beside the MIP with one flow, and checks every plan."""
 
 import argparse
-import importlib
 import json
-import shlex
-import sys
 from statistics import fmean, geometric_mean
 from typing import Any
 
 import numpy as np
 
 import trunkline
-from benchmarks.cases import DATA, listed_rows
+from benchmarks.cases import checker_beside_data, listed_problem, listed_rows
 from benchmarks.measure import Result, in_new_process, peak_mebibytes
 from benchmarks.tables import gap_of, line, share
 from trunkline.api.problem import data_of
 from trunkline.generate import street_town
 
-_NUMBERS = "M", "dig_price", "revenue", "coverage"
 _BULK = [("lease", None, 0, 1), ("duct", None, 4, 0.25), ("trunk", None, 16, 0.02)]
 
 
@@ -69,17 +65,8 @@ def load(row: dict[str, str]) -> trunkline.Problem:
     if "arguments" not in row:
         nodes = int(row["case"].removeprefix("streets:"))
         return _streets(nodes, nodes // 20, catalogue=_BULK)
-    network, *words = (
-        DATA / w if (DATA / w).is_file() else w for w in shlex.split(row["arguments"])
-    )
-    given = {
-        flag.lstrip("-").replace("-", "_"): each
-        for flag, each in zip(words[::2], words[1::2], strict=True)
-    }
-    numbers = {name: float(given[name]) for name in _NUMBERS if name in given}
-    if "sizes" in row:
-        given["catalogue"] = _tangents(int(row["sizes"]))
-    return trunkline.read_problem(network, **given | numbers)
+    sizes = {"catalogue": _tangents(int(row["sizes"]))} if "sizes" in row else {}
+    return listed_problem(row, **sizes)
 
 
 def _tangents(count: int) -> list[tuple[str, None, float, float]]:
@@ -104,9 +91,7 @@ def _run_trunkline(row: dict[str, str], options: dict[str, Any]) -> Result:
     plan = trunkline.solve(problem, **options)
     result = Result(plan.objective, plan.lower_bound, plan.seconds, peak_mebibytes())
     faults = trunkline.verify(problem, plan)
-    if "upper" in row and (DATA.parent / "check_design.py").is_file():
-        sys.path.append(str(DATA.parent))
-        checker = importlib.import_module("check_design")
+    if "upper" in row and (checker := checker_beside_data("check_design")):
         faults += checker.faults(checker.load_design(row), json.loads(json.dumps(plan.to_dict())))
     assert not faults, f"{row['case']}: {faults[0]}"
     return result

@@ -15,19 +15,17 @@ from trunkline.model.choices import Choices
 from trunkline.model.problem import ProblemData
 
 
-class FlowMip:
-    def __init__(self, problem: ProblemData) -> None:
+class Mip:
+    """Flows run from the sites to the sources, between nodes that are named (layer, number)."""
+
+    def __init__(self) -> None:
         highspy.Highs.resetGlobalScheduler(True)  # it keeps the thread count of its first use
         self._highs = highspy.Highs()
         self._highs.silent()
-        self._network, sites = problem.network, problem.demand
-        choices, self._total = sites.choices or Choices(), float(sites.weights.sum())
         self._net, self._exits = defaultdict(list), defaultdict(list)
         self._forgone = 0.0
-        layer = "rented" if choices.facilities else "built"
-        self._add_links(choices.facilities is not None)
-        self._add_sources(sites, choices, layer)
-        self._add_sites(sites, choices, layer)
+
+    def _join(self) -> None:
         for terms in self._net.values():
             self._highs.addConstr(self._highs.qsum(terms) == 0)
         for exits in self._exits.values():
@@ -43,6 +41,18 @@ class FlowMip:
         took, info = time.perf_counter() - began, self._highs.getInfo()
         found = info.objective_function_value + self._forgone
         return found, max(0.0, info.mip_dual_bound + self._forgone), min(took, seconds)
+
+
+class FlowMip(Mip):
+    def __init__(self, problem: ProblemData) -> None:
+        super().__init__()
+        self._network, sites = problem.network, problem.demand
+        choices, self._total = sites.choices or Choices(), float(sites.weights.sum())
+        layer = "rented" if choices.facilities else "built"
+        self._add_links(choices.facilities is not None)
+        self._add_sources(sites, choices, layer)
+        self._add_sites(sites, choices, layer)
+        self._join()
 
     def _way(self, tail, head, setup, per_unit, capacity=math.inf, fixed=0.0):
         """A flow from a node of one layer to another, or to `None`. Returns its binary."""

@@ -1,0 +1,1 @@
+"""Limits and two tiers: the listed cases beside two peers, and generated towns of any size."""
