@@ -35,6 +35,9 @@ class Offer(NamedTuple):
     action: Literal["buy", "rent", "keep"] = "buy"
 
 
+_CLOSED = Offer(None), (0, 0, math.inf, 0, 1, 0)  # the one row of a link where nothing may lie
+
+
 class Layers(NamedTuple):
     limited: Limited
     offers: list[Offer]  # beside `Limited.sizes`
@@ -52,6 +55,7 @@ class _Builder:
         return sum(map(len, self.links))
 
     def table(self, rows: Sequence[tuple[Offer, Sequence[float]]]) -> tuple[int, int]:
+        rows = rows or [_CLOSED]
         self.offers += [offer for offer, _ in rows]
         self.sizes += [row for _, row in rows]
         return len(self.sizes) - len(rows), len(self.sizes)
@@ -149,7 +153,6 @@ def _add_stations(
 
 def _add_streets(build: _Builder, network: Network, limits: Limits, tier: int) -> None:
     assert network.dig is not None and network.span is not None
-    is_closed = np.isinf(np.minimum(network.rent, network.buy))
     catalogue = limits.feeder.catalogue if limits.feeder and tier == FEEDER else network.catalogue
     dig = np.where(np.isfinite(network.dig), network.dig, 0.0)
     if catalogue is None:
@@ -157,27 +160,29 @@ def _add_streets(build: _Builder, network: Network, limits: Limits, tier: int) -
     else:
         assert network.length is not None
         tables, length = _shared_tables(build, network, catalogue, limits, tier), network.length
+    is_closed = np.array([offer is _CLOSED[0] for offer in build.offers])[tables[:, 0]]
     shift = len(network.labels) * tier
     ends = network.tail + shift, network.head + shift, STREET, tier, np.arange(len(dig))
     span = network.span if tier == DISTRIBUTION else 0.0
     build.add(ends, tables, (np.where(is_closed, np.inf, length), dig, span))
 
 
-def _own_tables(build: _Builder, network: Network, dig: Floats) -> list[tuple[int, int]]:
+def _own_tables(build: _Builder, network: Network, dig: Floats) -> Ints:
     """Without a catalogue, a link is bought or rented at its own prices."""
     tables = []
     for rent, buy in zip(network.rent.tolist(), (network.buy - dig).tolist(), strict=True):
         bought = Offer("buy"), (max(buy, 0.0), 0, math.inf, 0, 1, 1)
         rented = Offer("rent", "rent"), (0, rent, math.inf, 0, 1, 0)
         rows = [row for row, price in ((bought, buy), (rented, rent)) if price < math.inf]
-        tables.append(build.table(rows or [(Offer(None), (0, 0, math.inf, 0, 1, 0))]))
-    return tables
+        tables.append(build.table(rows))
+    return np.array(tables, np.int32).reshape(-1, 2)
 
 
 def _shared_tables(
     build: _Builder, network: Network, catalogue: Sequence[Size], limits: Limits, tier: int
 ) -> Ints:
-    """One for most links, one for those that are owned, and one for each size that exists."""
+    """Links share one, unless they differ in what exists, is owned or may be dug there."""
+    assert network.dig is not None
     is_lower = tier == DISTRIBUTION
     most, drops = (
         (limits.max_parallel, limits.max_drop < math.inf) if is_lower else (math.inf, False)
@@ -192,10 +197,13 @@ def _shared_tables(
     # The cheapest come first, and so win the tie on a link of length 0.
     ordered = sorted(catalogue, key=lambda size: (size.is_lease, size.fixed))
     rows = [row(size) for size in ordered]
-    tables = np.tile(build.table(rows), (len(network.tail), 1)).astype(np.int32)
-    if is_lower and network.existing is not None:
-        for size in np.unique(network.existing[network.existing != NONE]).tolist():
-            tables[network.existing == size] = build.table([row(catalogue[size], True), *rows])
+    tables, may_dig = np.empty((len(network.tail), 2), np.int32), np.isfinite(network.dig)
+    existing = network.existing if is_lower else None
+    existing = np.full(len(tables), NONE) if existing is None else existing
+    for size, digs in np.unique(np.column_stack((existing, may_dig)), axis=0).tolist():
+        kept = [] if size == NONE else [row(catalogue[size], True)]
+        new = [each for each in rows if digs or each[0].action == "rent"]
+        tables[(existing == size) & (may_dig == digs)] = build.table(kept + new)
     if network.owned is not None and len(owned := indices(network.owned)) > 0:
         free = [(row(size)[0], (0, 0, size.capacity, 0, 1, 0)) for size in ordered]
         largest = max(ordered, key=lambda size: size.capacity)

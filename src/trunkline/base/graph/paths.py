@@ -28,7 +28,7 @@ def shortest_paths(graph: Graph, length: Floats, origins: Ints) -> Paths:
     paths = Paths(
         np.full(node_count, np.inf), *(np.full(node_count, NONE, np.int32) for _ in range(3))
     )
-    reached = _search(graph, length, origins, paths, new_heap(len(graph.head) + len(origins)))
+    reached = fill_paths(graph, length, origins, paths, new_heap(len(graph.head) + len(origins)))
     return paths._replace(order=paths.order[:reached])
 
 
@@ -52,7 +52,8 @@ def link_flows(graph: Graph, paths: Paths, demand: Floats, link_count: int) -> F
 
 
 @kernel
-def _search(graph: Graph, length: Floats, origins: Ints, paths: Paths, heap: Heap) -> int:
+def fill_paths(graph: Graph, length: Floats, origins: Ints, paths: Paths, heap: Heap) -> int:
+    """Each `distance` must be `inf` at first. Return how many nodes are reached."""
     size = reached = 0
     for origin in origins:
         paths.distance[origin], paths.origin[origin] = 0.0, origin

@@ -213,5 +213,5 @@ def _under_drop(
         cost = math.fsum(laid[:, COST])
         if is_exact and offers.is_complete:
             return laid, cost
-        depth = Depth(max_drop * FITS / len(laid) / 2, 64.0, (cost - floor) * (1 + FITS))
+        depth = Depth(max_drop * FITS / len(laid) / 2, 512.0, (cost - floor) * (1 + FITS))
     return laid, floor

@@ -16,7 +16,8 @@ from trunkline.base.clock import Clock
 from trunkline.methods.core.limits.bounds.branching import Branching
 from trunkline.methods.core.limits.bounds.dual import Dual
 from trunkline.routing.limits.obstacles import ceiling_of
-from trunkline.methods.core.limits.plans.anneal import OBJECTIVE, SPENT
+from trunkline.methods.core.limits.plans.anneal import SPENT
+from trunkline.methods.core.limits.plans.makers import FIRST_WORK, Makers
 from trunkline.methods.core.limits.plans.primal import Primal, Scored, design_from
 from trunkline.methods.core.limits.presolve import Presolved, presolve
 from trunkline.methods.rounds.incumbent import Incumbent
@@ -27,9 +28,11 @@ from trunkline.routing.limits.evaluate import Sized, Verdict, evaluate
 from trunkline.routing.limits.instance import VALUE, Design, Limited
 from trunkline.routing.outcome import TOLERANCE, check_bound
 
-_MOVE_WORK, _DUAL_WORK = 2.5, 0.5  # the scheduler's work for a unit of annealing, and of the dual
+_WORK_PER_SECOND = 1e8  # the scheduler's
+_MOVE_WORK = 2.5  # the same for a unit of annealing
+_FIRST_SHARE, _HEATS = 0.25, (0.3, 0.6)  # of the time limit and of a node's cost: first annealings
+_NEAR = 0.97  # of the plan: with a bound below this, branching is unlikely to end the search
 _CLOSING_SECONDS = 1e-5  # for each link: what it takes to stop the search and size its plan
-_FIRST_WORK = 5000  # for each node: a first annealing, which closes most of the spare stations
 _LONGEST_ROUND = 5e7
 _GIVE_UP = 0.15  # of the time limit: with no plan by then, what is left goes to finding the cause
 
@@ -97,72 +100,65 @@ class Search(Rounds):
         return super().stopped or self.clock.remaining < _GIVE_UP * self.clock.limit
 
     def run(self, start: Design | None, takes_any: bool = False) -> Found:
-        self._takes_any = takes_any
-        if not self.limited.is_site.any():
-            return Found(
-                self._size(
-                    Design(np.zeros(len(self.limited.links), np.bool_), self.limited.is_site)
-                ).plan,
-                0.0,
-            )
-        primal, nodes = Primal(self.limited, self.clock), self.limited.root
-        self._merge(primal, [])
+        self._takes_any, limited = takes_any, self.limited
+        if not limited.is_site.any():
+            nothing = Design(np.zeros(len(limited.links), np.bool_), limited.is_site)
+            return Found(self._size(nothing).plan, 0.0)
+        primal = Primal(limited, self.clock)
+        self._offer_best(primal)
         if start is not None:
             self._offer(evaluate(self.presolved.whole, start).plan)
-            self._merge(primal, [primal.scored(self.presolved.project(start))])
+            primal.absorb([primal.scored(self.presolved.project(start))])
+            self._offer_best(primal)
         if not self.stopped:
-            work = _FIRST_WORK * nodes * primal.slowness
-            makers = [
-                partial(primal.cooled, primal.first, work, heat, self.next_seed())
-                for heat in (0.3, 0.6)
-            ]
-            self._merge(primal, self.means.workers.run(makers))
-            self.work += 2 * _MOVE_WORK * work
+            self._cool_first(primal)
         if not self.stopped:
             self._run_rounds(primal)
-        if self._best is not None and not (
-            self.incumbent.optimal or self.clock.expired or takes_any
-        ):
+        is_settled = self.incumbent.optimal or self.clock.expired or takes_any
+        if self._best is not None and not is_settled:
             self._offer(evaluate(self.presolved.whole, self._best.design, True).plan)
         return Found(self._best, self.incumbent.bound)
 
+    def _cool_first(self, primal: Primal) -> None:
+        """An annealing that the clock cuts short is of little use, so this one fits the limit."""
+        work = FIRST_WORK * self.limited.root * primal.slowness
+        work = min(work, _FIRST_SHARE * self.clock.limit * _WORK_PER_SECOND / _MOVE_WORK)
+        makers = [partial(primal.cooled, primal.first, work, h, self.next_seed()) for h in _HEATS]
+        primal.absorb(self.means.workers.run(makers))
+        primal.rescale()
+        self._offer_best(primal)
+        self.work += len(makers) * _MOVE_WORK * work
+
     def _run_rounds(self, primal: Primal) -> None:
-        guide = design_from(self.limited, primal.best.plan)
-        dual = Dual(self.limited, guide, primal.best.score[SPENT] or primal.scale, self.clock)
-        branching: Branching | None = None
-        idle = 0.0
-        while not self.stopped:
-            work = min(
-                max(self.work / 8, 2 * ROUND_WORK), max(_LONGEST_ROUND, 2e3 * self.limited.root)
-            )
-            before, score = (branching or dual).work, primal.best.score
-            # Plans get less while they have not improved for most of the search.
-            share = 0.5 if idle < self.work / 2 else 0.1
-            makers = [
-                partial(
-                    primal.improved, centres, share * work / _MOVE_WORK, self.next_seed(), donor
-                )
-                for donor in [primal.guided(*dual.guidance) if dual.work else None]
-                for centres in primal.halves(self.next_seed())
-            ]
-            goals = work / _DUAL_WORK, self._target(primal), self.cutoff
-            _, donors = self.run_round(
-                partial(branching.advance if branching else dual.improve, *goals), makers
-            )
-            spent = ROUND_WORK + _DUAL_WORK * ((branching or dual).work - before) + 2 * share * work
-            self.work += spent
-            for plan in branching.found if branching else ():
-                self._offer(plan)
-                donors.append(primal.scored(self.presolved.project(plan.design)))
-            self._merge(primal, donors)
-            idle = 0.0 if primal.best.score[:2] < score[:2] else idle + spent
-            self._offer_bound((branching or dual).bound)
-            if branching is not None and branching.is_done:
-                return
+        guide, cost = design_from(self.limited, primal.best.plan), primal.best.score[SPENT]
+        dual = Dual(self.limited, guide, max(cost, primal.scale), self.clock, self.means.workers)
+        makers, branching, gained_at = Makers(primal, self.next_seed), None, self.work
+        while not (self.stopped or (branching and branching.is_done)):
+            score, is_near = primal.best.score, self.incumbent.bound > _NEAR * self.incumbent.cost
+            is_idle = self.work > 2 * gained_at and (is_near or not branching)
+            self._run_round(primal, makers, dual, branching, T("SI", 0.1) if is_idle else T("SB", 0.5) if branching else T("SH", 0.25))
+            gained_at = self.work if primal.best.score[:2] < score[:2] else gained_at
             if branching is None:
                 check_bound(dual.bound, self.incumbent.cost)
                 dual.follow(design_from(self.limited, primal.best.plan))
                 branching = Branching(dual, self._size) if dual.stalled(self.cutoff) else None
+
+    def _run_round(
+        self, primal: Primal, makers: Makers, dual: Dual, branching: Branching | None, share: float
+    ) -> None:
+        """Each of the two makers of plans gets this `share` of the bound's work."""
+        longest, bounds = max(_LONGEST_ROUND, 2e3 * self.limited.root), branching or dual
+        work, before = min(max(self.work / 8, 2 * ROUND_WORK), longest), bounds.work
+        guided = primal.guided(*bounds.guidance) if dual.work else None
+        tasks = makers.for_round(share * work / _MOVE_WORK, guided)
+        _, made = self.run_round(partial(bounds.improve, work, self.cutoff), tasks)
+        self.work += ROUND_WORK + bounds.work - before + len(tasks) * share * work
+        makers.absorb(made)
+        for plan in branching.found if branching else ():
+            self._offer(plan)
+            primal.absorb([primal.scored(self.presolved.project(plan.design))])
+        self._offer_best(primal)
+        self._offer_bound(bounds.bound)
 
     def _offer_bound(self, bound: float) -> None:
         """Branching leaves out what lies above the cutoff, so no more than that is proved."""
@@ -171,16 +167,10 @@ class Search(Rounds):
         else:
             self.incumbent.offer_bound(min(bound, self.incumbent.cutoff))
 
-    def _target(self, primal: Primal) -> float:
-        if self._best is not None:
-            return self._best.objective
-        return min(2 * max(primal.best.score[OBJECTIVE], self.incumbent.bound), 2 * self._ceiling)
-
     def _size(self, design: Design) -> Verdict:
         return evaluate(self.presolved.whole, self.presolved.expand(design), True)
 
-    def _merge(self, primal: Primal, donors: list[Scored]) -> None:
-        primal.absorb(donors)
+    def _offer_best(self, primal: Primal) -> None:
         if self._offered is None or (primal.best.plan != self._offered.plan).any():
             self._offered, design = primal.best, design_from(self.limited, primal.best.plan)
             self._offer(evaluate(self.presolved.whole, self.presolved.expand(design)).plan)

@@ -17,23 +17,26 @@ import numpy as np
 from trunkline.base.arrays import NONE, Bools, Floats, Ints, indices
 from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import kernel
+from trunkline.methods.core.limits.bounds.arcs import LEAST
 from trunkline.methods.core.limits.bounds.dual import Dual
 from trunkline.methods.core.limits.bounds.tables import (
-    CENTRE,
+    MEAN,
     FREE,
     KAPPA,
+    LATEST,
     LEFT,
+    DIRECTION,
     SERVED,
     THETA,
     Case,
 )
-from trunkline.methods.core.limits.bounds.volume import BOUND, Means, ascend
+from trunkline.methods.core.limits.bounds.steps import BOUND, LAST, Means
 from trunkline.routing.limits.evaluate import Sized, Verdict
 from trunkline.routing.limits.instance import DEMAND, VALUE, Design
 
 _STEPS, _MOST_STEPS = int(T("BS", 15)), 300  # between looks at a case's progress, and in all
 _WORTH_MORE_STEPS = T("BW", 0.1)  # the share of a case's gap that the last steps must have closed
-_CASE_WORK = 60_000  # what Python adds to a case
+_CASE_WORK = 100_000  # what Python adds to a case
 _MOST_BYTES = 3e8  # in the cases that wait: beyond, the latest is taken first, which adds few
 
 
@@ -60,11 +63,16 @@ class Branching:
         self._heap: list[_Waiting] = []
         self._stack: list[_Waiting] = []
         self.found: list[Sized] = []
+        self._latest = dual.means
         self._add(dual.bound, dual.case, self._multipliers())
 
     @property
     def bound(self) -> float:
         return min([self._floor, *(each.bound for each in self._heap[:1] + self._stack)])
+
+    @property
+    def guidance(self) -> tuple[Floats, Bools]:
+        return self._dual.guidance_of(self._latest)
 
     @property
     def is_done(self) -> bool:
@@ -74,7 +82,7 @@ class Branching:
     def work(self) -> float:
         return self._dual.work + self._extra_work
 
-    def advance(self, work: float, target: float, cutoff: float) -> None:
+    def improve(self, work: float, cutoff: float) -> None:
         """Stop early on a plan below the `cutoff`, which is then in `found`."""
         end, self.found = self.work + work, []
         while not (self.is_done or self.found or self.work >= end or self._dual.clock.expired):
@@ -82,16 +90,16 @@ class Branching:
             self._bytes -= waiting.size
             if waiting.bound <= cutoff:
                 self._extra_work += _CASE_WORK
-                self._solve(waiting, target, cutoff)
+                self._solve(waiting, cutoff)
 
-    def _solve(self, waiting: _Waiting, target: float, cutoff: float) -> None:
+    def _solve(self, waiting: _Waiting, cutoff: float) -> None:
         dual, bound = self._dual, waiting.bound
         if (case := self._propagated(waiting.open, waiting.forced, waiting.service)) is None:
             return
         if not self._is_decided(case):
             rows = dual.parts.of.rows
-            rows[:, CENTRE], rows[waiting.rows, CENTRE] = 0.0, waiting.centre
-            means = self._ascent(case, target, cutoff)
+            rows[:, (LATEST, DIRECTION)], rows[waiting.rows, LATEST] = 0.0, waiting.centre
+            means = self._latest = self._ascent(case, cutoff)
             if (bound := max(bound, means.state[BOUND])) > cutoff:
                 return
             if (case := self._fixed(case, means, cutoff)) is None:
@@ -106,12 +114,12 @@ class Branching:
         if plan is not None and plan.objective <= cutoff:
             self.found.append(plan)
 
-    def _ascent(self, case: Case, target: float, cutoff: float) -> Means:
-        means, before = self._dual.new_means(T("BF", 0.3), T("BA", 0.15)), -math.inf
+    def _ascent(self, case: Case, cutoff: float) -> Means:
+        means, before = self._dual.new_means(T("BF", 0.02), T("BA", 30)), -math.inf
         for _ in range(_MOST_STEPS // _STEPS):
-            ascend(self._dual.parts, case, means, (target, cutoff, 0.0), 2**60, _STEPS)
+            self._dual.step(case, means, _STEPS, cutoff)
             bound = means.state[BOUND]
-            gap = min(target, cutoff) - bound
+            gap = min(cutoff, 2 * bound) - bound if bound > 0 else math.inf
             if gap < 0 or bound - before <= _WORTH_MORE_STEPS * gap or self._dual.clock.expired:
                 break
             before = bound
@@ -119,19 +127,18 @@ class Branching:
 
     def _fixed(self, case: Case, means: Means, cutoff: float) -> Case | None:
         """Rule out each choice that alone would lift the bound past the cutoff."""
-        dual, theta = self._dual, self._dual.parts.of.rows[THETA, CENTRE]
+        dual, theta = self._dual, self._dual.parts.of.rows[THETA, MEAN]
         margin = theta * (cutoff - means.state[BOUND])
-        ascend(dual.parts, case, means, (cutoff, cutoff, 2 * margin), 0, 0)
+        dual.try_mean(case, means, 4 * margin)
         if means.state[BOUND] > cutoff:
             return None
-        value, chosen = dual.parts.sacks.value, dual.parts.sacks.chosen
-        least = np.where(chosen == NONE, 0.0, value[chosen])
+        value, least = dual.parts.picks.value, dual.parts.picks.choice[:, LEAST]
         # Each value has the rounding of the gains that cancel in it.
-        margin = theta * (cutoff - means.state[BOUND]) + 1e-10 * abs(least).max()
+        margin = theta * (cutoff - means.state[LAST]) + 1e-10 * abs(least).max()
         is_open = case.open & (value - least[dual.start] <= margin)
         service = case.service.copy()
-        service[(case.service == FREE) & (means.saving > margin)] = SERVED
-        service[(case.service == FREE) & (means.saving < -margin)] = LEFT
+        service[(case.service == FREE) & (dual.parts.routes.saving > margin)] = SERVED
+        service[(case.service == FREE) & (dual.parts.routes.saving < -margin)] = LEFT
         return self._propagated(is_open, case.forced | (-least > margin), service)
 
     def _propagated(self, is_open: Bools, forced: Bools, service: Ints) -> Case | None:
@@ -172,7 +179,7 @@ class Branching:
         doubt += 1e-9 * self._undecided(case)[dual.start]
         by_arc = np.where(is_choice, doubt * dual.parts.arcs.scale, -1.0)
         demand, value = dual.limited.sites[dual.nodes][:, (DEMAND, VALUE)].T
-        stake = rows[THETA, CENTRE] * value + rows[KAPPA, CENTRE] * demand
+        stake = rows[THETA, MEAN] * value + rows[KAPPA, MEAN] * demand
         doubt = means.service * (1 - means.service) + 0.01
         by_site = np.where(
             case.service == FREE, doubt * (stake + 1e-9 * by_arc.max(initial=0)), -1.0
@@ -188,7 +195,7 @@ class Branching:
         return case._replace(open=without), case._replace(open=only, forced=forced)
 
     def _multipliers(self) -> tuple[Ints, Floats]:
-        centre = self._dual.parts.of.rows[:, CENTRE]
+        centre = self._dual.parts.of.rows[:, MEAN]
         rows = indices(centre > 0)
         return rows, centre[rows]
 

@@ -19,6 +19,7 @@ from trunkline.methods.core.limits.plans.forest import (
     CHILD,
     FLOW,
     NEXT,
+    ROUTE,
     ROW,
     SERVED,
     STAMP,
@@ -28,13 +29,17 @@ from trunkline.methods.core.limits.plans.forest import (
     change,
     is_in_use,
 )
+from trunkline.methods.core.limits.plans.swaps import swap
 from trunkline.routing.limits.instance import (
     DEMAND,
     DIG,
+    FEEDER,
     LEAST_FIXED,
     LEAST_RATE,
     ROLE,
+    SPAN,
     STREET,
+    TIER,
     TRENCH,
     VALUE,
     Limited,
@@ -42,6 +47,8 @@ from trunkline.routing.limits.instance import (
 
 _WALK_ON = 0.4  # the chance of another random step, before a new way takes the shortest path
 _WHOLE_AREA = 0.15  # the chance that the cut is as high as it can be, which closes a station
+_DENSE = 7  # arcs: a node with more can leave its children to others
+_HEEDS_REACH = 0.7  # the chance that a new way keeps within the reach
 _LONGEST_SEARCH = 400  # nodes: a way that is further off is found in several moves
 _LARGEST_GROWTH = 60  # nodes that one move adds or drops with their sites
 
@@ -50,14 +57,16 @@ class Scratch(NamedTuple):
     random: Longs
     seen: Longs  # by node: the stamp of the last walk that met it
     distance: Floats
+    span: Floats  # beside `distance`
+    to_station: Floats  # by node: the shortest span
     came_by: Ints  # by node: the arc on which the search reached it
     queue: Ints
     heap: Heap
 
 
-def new_scratch(limited: Limited) -> Scratch:
+def new_scratch(limited: Limited, to_station: Floats) -> Scratch:
     count = len(limited.sites)
-    arrays = np.empty(count), np.empty(count, np.int32), np.empty(count, np.int32)
+    arrays = np.empty(count), np.empty(count), to_station, np.empty(count, np.int32), np.empty(count, np.int32)
     heap = new_heap(len(limited.graph.head) + 1)
     return Scratch(np.zeros(1, np.int64), np.zeros(count, np.int64), *arrays, heap)
 
@@ -86,7 +95,12 @@ def propose(limited: Limited, forest: Forest, scratch: Scratch, node: int) -> bo
             _drop_subtree(limited, forest, scratch, node)
         return True
     arc = _step(limited, forest, scratch, node)
-    return arc != NONE and _exchange(limited, forest, scratch, node, arc)
+    if arc == NONE:
+        return False
+    is_dense = limited.open_end[node] - limited.graph.first[node] > _DENSE
+    if is_dense and is_in_use(forest, limited.graph.head[arc]) and below(scratch.random, 2):
+        return swap(limited, forest, scratch.random, node, arc)
+    return _exchange(limited, forest, scratch, node, arc)
 
 
 @inlined
@@ -133,14 +147,19 @@ def _find_way(limited: Limited, forest: Forest, scratch: Scratch, node: int, arc
     graph, seen, came_by, root = limited.graph, scratch.seen, scratch.came_by, len(scratch.seen) - 1
     flow = max(forest.rows[forest.nodes[node, ROW], FLOW], limited.sites[node, DEMAND])
     seen[node] = stamp = next_stamp(forest)
-    scratch.distance[node] = 0.0
+    scratch.distance[node], span, reach = 0.0, 0.0, np.inf
+    if limited.rules.reach < np.inf and uniform(scratch.random) < _HEEDS_REACH:
+        reach, row = limited.rules.reach, forest.nodes[node, ROW]
+        if is_in_use(forest, node) and below(scratch.random, 2):
+            old = limited.terms[graph.link[forest.nodes[node, ARC]], SPAN]
+            span = max(forest.rows[row, ROUTE] - old, 0.0)
     while arc != NONE and seen[graph.head[arc]] != stamp:
-        node = graph.head[arc]
+        node, span = graph.head[arc], _further(limited, span, arc)
         seen[node], came_by[node], scratch.distance[node] = stamp, arc, 0.0
         if node == root or is_in_use(forest, node):
             return node
         arc = _step(limited, forest, scratch, node) if uniform(scratch.random) < _WALK_ON else NONE
-    size = push(scratch.heap, 0, 0.0, node)
+    size, scratch.span[node] = push(scratch.heap, 0, 0.0, node), span
     for _ in range(_LONGEST_SEARCH):
         if size == 0:
             break
@@ -148,18 +167,43 @@ def _find_way(limited: Limited, forest: Forest, scratch: Scratch, node: int, arc
         if distance > scratch.distance[node]:
             continue
         if node == root or is_in_use(forest, node):
-            return node
+            if reach == np.inf or scratch.span[node] + _route(limited, forest, node) <= reach:
+                return node
+            continue
         forest.counts[WORK] += 2 * (limited.open_end[node] - graph.first[node])
         for arc in range(graph.first[node], limited.open_end[node]):
             link, other = graph.link[arc], graph.head[arc]
+            span = _further(limited, scratch.span[node], arc)
+            if span + scratch.to_station[other] > reach:
+                continue
             price = limited.terms[link, LEAST_FIXED] + flow * limited.terms[link, LEAST_RATE]
             if forest.diggers[limited.links[link, TRENCH]] == 0:
                 price += limited.terms[link, DIG]
             further = distance + price * (0.5 + uniform(scratch.random))
             if seen[other] != stamp or further < scratch.distance[other]:
                 seen[other], came_by[other], scratch.distance[other] = stamp, arc, further
-                size = push(scratch.heap, size, further, other)
+                size, scratch.span[other] = push(scratch.heap, size, further, other), span
     return NONE
+
+
+@inlined
+def _further(limited: Limited, span: float, arc: int) -> float:
+    """A route ends at its station."""
+    link = limited.graph.link[arc]
+    return float(span + limited.terms[link, SPAN]) if limited.links[link, ROLE] == STREET else 0.0
+
+
+@inlined
+def _route(limited: Limited, forest: Forest, node: int) -> float:
+    """The span from a node in use to its station."""
+    span, steps = 0.0, len(forest.nodes)
+    while node != len(forest.nodes) - 1:
+        link, node = limited.graph.link[forest.nodes[node, ARC]], forest.nodes[node, UP]
+        if limited.links[link, ROLE] != STREET or limited.links[link, TIER] == FEEDER:
+            break
+        span, steps = span + limited.terms[link, SPAN], one_less(steps)
+    forest.counts[WORK] += (len(forest.nodes) - steps) // 2
+    return span
 
 
 @subkernel

@@ -100,6 +100,7 @@ class Primal:
         if math.isinf(min(rules.reach, rules.max_drop)):
             nearest = price * is_street
         nearest = nearest + price * (1e-9 * nearest.max(initial=0.0) / (price.max(initial=0) or 1))
+        self.to_station = limited.paths_to_root(limited.terms[link, SPAN]).distance
         self.prices = np.ones((3, TOTALS))
         first = plan_along(limited, nearest, limited.is_site)
         self.scale = self._set_prices(first)
@@ -125,6 +126,11 @@ class Primal:
             usual[FORGONE] = cost / (sites[np.isfinite(sites[:, VALUE]), VALUE].sum() or 1.0)
         self.prices[PRESENT] = usual
         return scale
+
+    def rescale(self) -> None:
+        """Take temperatures and penalties from the best plan, which costs far less than the first."""
+        if self.keeps_limits and self.best.score[SPENT] > 0:
+            self.scale = self._set_prices(self.best.plan)
 
     @property
     def keeps_limits(self) -> bool:
@@ -164,9 +170,11 @@ class Primal:
         annealer.cool(np.arange(self.limited.root, dtype=np.int32), work, heat)
         return annealer.result()
 
-    def improved(self, centres: Ints, work: float, seed: int, donor: Ints | None = None) -> Scored:
+    def improved(
+        self, plan: Ints, centres: Ints, work: float, donor: Ints | None, seed: int
+    ) -> Scored:
         """Anneal one window after another around the `centres`, and keep what gains."""
-        annealer = Annealer(self, self.best.plan, seed)
+        annealer = Annealer(self, plan, seed)
         while annealer.forest.counts[WORK] < work and not self.clock.expired:
             annealer.try_window(centres, work, donor)
         return annealer.result()
@@ -198,7 +206,7 @@ class Annealer:
         self._random, self._prices = np.random.default_rng(seed), primal.prices.copy()
         self.forest, self._scratch = (
             new_forest(self._limited, primal.slight),
-            new_scratch(self._limited),
+            new_scratch(self._limited, primal.to_station),
         )
         self._scratch.random[0] = seed
         plant(self._limited, self.forest, self._prices, plan)
@@ -209,7 +217,7 @@ class Annealer:
 
     def cool(self, window: Ints, work: float, heat: float) -> None:
         slices, hot = math.ceil(work / _SLICE), heat * self._primal.scale
-        ratio = min(T("COLD", 0.02) / heat, 0.3) ** (1 / slices)
+        ratio = min(T("COLD", 0.02) / heat, T("CR", 0.15)) ** (1 / slices)
         state = self._limited, self.forest, self._scratch, self._prices
         for k in range(slices):
             if not self._primal.clock.expired:
@@ -226,7 +234,7 @@ class Annealer:
         # What one place saves of a budget or a coverage, another can use.
         places = 1 + (min(rules.budget, rules.allowance) < math.inf)
         window = np.concatenate([self._around(c, size) for c in random.choice(centres, places)])
-        heat, before = _between(random, T("HMIN", 0.1), T("HMAX", 1.5)), forest.counts[WORK]
+        heat, before = _between(random, T("HMIN", 0.02), T("HMAX", 1.0)), forest.counts[WORK]
         if donor is not None and random.random() < T("PD", 0.3):
             take_from(self._limited, forest, self._prices, donor, window)
             heat *= T("DH", 0.3)
