@@ -1,7 +1,7 @@
 """What a plan must keep to, and its second tier. A problem with any of these is of format 3."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from trunkline.base.arrays import Floats
@@ -51,12 +51,12 @@ class Limits:
     With a `budget` and no revenue, `Choices.revenue` is 0 for every site, and `maximises_demand`.
     """
 
-    sources: Stations = Stations()
+    sources: Stations = field(default_factory=Stations)
     max_parallel: float = math.inf
     reach: float = math.inf
     max_drop: float = math.inf
     drop_exponent: int = 1
-    simultaneity: Simultaneity = Simultaneity()
+    simultaneity: Simultaneity = field(default_factory=Simultaneity)
     budget: float = math.inf
     maximises_demand: bool = False
     site_cost: float = 0.0

@@ -36,66 +36,62 @@ def no_plan(
     problem: ProblemData, obstacle: Obstacle | None, is_proved: bool, clock: Clock
 ) -> NoPlanError:
     assert problem.limits is not None
-    stated, brief = (
-        dict(_stated(problem.limits)),
-        clock.leaving(max(clock.remaining - _SECONDS, 0.0)),
-    )
-    brief.limit = min(brief.limit, _SECONDS)
-    suspects = [obstacle.limit] if obstacle else list(stated)
-    least = obstacle.least if obstacle else 0.0
-    remedies = [_remedy(problem, limit, None, brief) for limit in suspects if limit in stated]
-    closer = [
-        _lowered(problem, each, max(stated[each.limit], least), least > 0, brief)
-        for each in remedies
-        if each
-    ]
-    remedy = min(closer, key=lambda each: each.value / (stated[each.limit] or 1e-300), default=None)
+    stated = dict(_stated(problem.limits))
+    remedy = _best_remedy(problem, stated, obstacle, clock)
     limit = obstacle.limit if obstacle else remedy.limit if remedy else None
-
-    if is_proved:
-        words = ["No plan keeps the limits. This is proved."]
-    else:
-        why = "was stopped" if clock.interrupted else "ran out of time"
-        more = (
-            ""
-            if clock.interrupted
-            else " A longer `time_limit` may find one, and `method` exact decides it."
-        )
-        words = [
-            f"No plan was found that keeps the limits before the search {why}. It is not proved that none exists.{more}"
-        ]
-    sites: list[Hashable] = []
+    words, sites = [_verdict(is_proved, clock)], list[Hashable]()
     if obstacle and len(obstacle.nodes) > 0:
         sites = problem.network.labels_of(obstacle.nodes)
         words.append(_shown_by_sites(problem, obstacle, sites))
     elif obstacle:
         words.append(f"The {obstacle.limit} together cannot hold the load that must be served.")
-    if remedy and not sites and (sites := _concerned(remedy, stated[remedy.limit])):
-        words.append(
-            f"{_subject(problem, remedy.limit).capitalize()} is in the way for {counted(len(sites), 'site')}: {listing(sites)}."
-        )
     if remedy:
-        words.append(
-            f"A plan exists with {_subject(problem, remedy.limit)} at {remedy.value:.10g}."
-        )
-    elif not clock.interrupted:
+        subject = _subject(problem, remedy.limit)
+        if not sites and (sites := _concerned(remedy, stated[remedy.limit])):
+            concerned = f"{counted(len(sites), 'site')}: {listing(sites)}"
+            words.append(f"{subject.capitalize()} is in the way for {concerned}.")
+        words.append(f"A plan exists with {subject} at {remedy.value:.10g}.")
+    elif stated and not clock.interrupted:
         names = ", ".join(_subject(problem, each) for each in stated)
+        lifted = f"No plan was found by lifting {'that' if obstacle else 'one'} limit alone."
         words.append(
-            f"No plan was found by lifting {'that limit' if obstacle else 'one limit'} alone. Loosen more than one of: {names}."
-            if len(stated) > 1
-            else f"Loosen {names}."
+            f"{lifted} Loosen more of: {names}." if len(stated) > 1 else f"Loosen {names}."
         )
     if limit in ("reach", "max_drop") and problem.choices is not None:
-        words.append(
-            f"Or add a candidate {'facility' if problem.limits.feeder else 'source'} near those sites."
-        )
-    return NoPlanError(
-        " ".join(words),
-        is_proved,
-        limit and _keyword(problem, limit),
-        sites,
-        remedy and remedy.value,
+        words.append(f"Or add a candidate {_station(problem)} near those sites.")
+    keyword = limit and _keyword(problem, limit)
+    return NoPlanError(" ".join(words), is_proved, keyword, sites, remedy and remedy.value)
+
+
+def _verdict(is_proved: bool, clock: Clock) -> str:
+    if is_proved:
+        return "No plan keeps the limits. This is proved."
+    found, unproved = (
+        "No plan was found that keeps the limits",
+        "It is not proved that none exists.",
     )
+    if clock.interrupted:
+        return f"{found} before the search was stopped. {unproved}"
+    return (
+        f"{found} before the search ran out of time. {unproved} A longer `time_limit` may find "
+        "one, and `method` exact decides it."
+    )
+
+
+def _best_remedy(
+    problem: ProblemData, stated: dict[Limit, float], obstacle: Obstacle | None, clock: Clock
+) -> _Remedy | None:
+    """The one that loosens its limit by the least factor."""
+    brief = clock.leaving(max(clock.remaining - _SECONDS, 0.0))
+    brief.limit, least = min(brief.limit, _SECONDS), obstacle.least if obstacle else 0.0
+    suspects = [limit for limit in stated if obstacle is None or limit == obstacle.limit]
+    remedies = [_remedy(problem, limit, None, brief) for limit in suspects]
+    closer = [
+        _lowered(problem, each, max(stated[each.limit], least), least > 0, brief)
+        for each in remedies
+        if each
+    ]
+    return min(closer, key=lambda each: each.value / (stated[each.limit] or 1e-300), default=None)
 
 
 def _stated(limits: Limits) -> Iterator[tuple[Limit, float]]:
@@ -175,7 +171,7 @@ def _amounts(plan: PlanData, limit: Limit) -> dict[Hashable, float]:
         return {
             s.node: {"reach": s.route, "max_drop": s.drop}.get(limit, plan.cost) for s in plan.sites
         }
-    forests, amounts = upstream_of(plan), {}
+    forests, amounts = upstream_of(plan), dict[Hashable, float]()
     if limit == "max_parallel":
         count = {link.head: link.count for link in plan.links if link.tier == "distribution"}
         for node, parent in forests[0].items():
@@ -220,17 +216,23 @@ def _subject(problem: ProblemData, limit: Limit) -> str:
     )
 
 
+def _station(problem: ProblemData) -> str:
+    return "facility" if problem.limits and problem.limits.feeder else "source"
+
+
 def _shown_by_sites(problem: ProblemData, obstacle: Obstacle, sites: list[Hashable]) -> str:
-    station = "facility" if problem.limits and problem.limits.feeder else "source"
+    station, least = _station(problem), f"{obstacle.least:.6g}"
     fault = {
-        "reach": f"no {station} within `reach`. The furthest is {obstacle.least:.6g} from one",
-        "max_drop": f"more than `max_drop` even alone on the largest size. The worst has {obstacle.least:.6g}",
+        "reach": f"no {station} within `reach`. The furthest is {least} from one",
+        "max_drop": "a drop above `max_drop` even alone on the largest size. "
+        f"The worst site needs a `max_drop` of {least}",
         "max_parallel": "more load than `max_parallel` of the largest size can hold",
     }.get(
         obstacle.limit,
-        f"more load than any {station} can hold. The largest has {obstacle.least:.6g}",
+        f"more load than any {station} can hold. The largest site has a load of {least}",
     )
     where, geography = "", problem.geography
     if geography is not None and not np.isnan(xy := geography.xy[obstacle.nodes[0]]).any():
         where = f", and lies at {xy[0]:.9g}, {xy[1]:.9g}"
-    return f"{counted(len(sites), 'site')} ({listing(sites)}) {'has' if len(sites) == 1 else 'have'} {fault}{where}."
+    verb = "has" if len(sites) == 1 else "have"
+    return f"{counted(len(sites), 'site')} ({listing(sites)}) {verb} {fault}{where}."

@@ -1,4 +1,4 @@
-"""Turns a sized design into a plan of format 3, in the caller's labels, and a start into a design."""
+"""Turns a sized design into a plan in the caller's labels, and a start into a design."""
 
 import math
 from collections.abc import Iterable
@@ -42,7 +42,7 @@ def fields_of(problem: ProblemData, layers: Layers, sized: Sized) -> dict[str, A
     assert isinstance(sites, Sites)
     tree, rules, role = sized.tree, limited.rules, limited.links[sized.tree.link, ROLE]
     sizes, dig = limited.sizes[sized.row], _digging(limited, sized)
-    material = sizes[:, FIXED] * sized.count + sizes[:, RATE] * tree.flow
+    material = sizes[:, FIXED] * sized.counts + sizes[:, RATE] * tree.flow
     cost = dig + limited.terms[tree.link, LENGTH] * material
     streets = indices(role == STREET)
     streets = streets[np.lexsort((tree.link[streets], limited.links[tree.link[streets], TRENCH]))]
@@ -106,7 +106,7 @@ def _link(network: Network, layers: Layers, sized: Sized, k: int, cost: float, d
         float(tree.flow[k]),
         float(cost),
         name,
-        int(sized.count[k]),
+        int(sized.counts[k]),
         float(dig),
         "feeder" if tier == FEEDER else "distribution",
         float(tree.load[k]),

@@ -5,7 +5,7 @@ come next. Then come the links of the facilities, and those of the sources.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -120,10 +120,8 @@ def _sources(sites: Sites, choices: Choices, node_count: int) -> Candidates:
     if choices.sources is None:
         return given
     others = ~np.isin(choices.sources.nodes, free)
-    parts = (
-        np.append(one, other[others]) for one, other in zip(given, choices.sources, strict=True)
-    )
-    return Candidates(*parts)  # type: ignore[arg-type]
+    both: Iterable[tuple[Any, Any]] = zip(given, choices.sources, strict=True)
+    return Candidates._make(np.append(one, other[others]) for one, other in both)
 
 
 def _add_stations(
@@ -184,14 +182,12 @@ def _shared_tables(
     """Links share one, unless they differ in what exists, is owned or may be dug there."""
     assert network.dig is not None
     is_lower = tier == DISTRIBUTION
-    most, drops = (
-        (limits.max_parallel, limits.max_drop < math.inf) if is_lower else (math.inf, False)
-    )
+    most = limits.max_parallel if is_lower else math.inf
 
     def row(size: Size, is_kept: bool = False) -> tuple[Offer, Sequence[float]]:
         offer = Offer(size.name, "keep" if is_kept else "rent" if size.is_lease else "buy")
         fixed = size.upkeep + (0.0 if is_kept else size.fixed)
-        terms = size.per_unit, size.capacity, size.resistance * drops, 1 if is_kept else most
+        terms = size.per_unit, size.capacity, size.resistance * is_lower, 1 if is_kept else most
         return offer, (fixed, *terms, offer.action == "buy")
 
     # The cheapest come first, and so win the tie on a link of length 0.

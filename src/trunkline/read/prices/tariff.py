@@ -79,6 +79,8 @@ class Tariff:
 
     def _with_limits(self, network: Network, costs: Costs) -> Network:
         count, closed = len(network.tail), np.isinf(np.minimum(network.rent, network.buy))
+        if network.length is not None:  # where none may dig, what exists can still be kept
+            closed &= np.isinf(network.length)
         owned = np.zeros(count, np.bool_) if costs.own is None else costs.own[1] == 0
         if costs.owned is not None:
             owned = owned | costs.owned

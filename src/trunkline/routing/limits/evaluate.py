@@ -34,6 +34,7 @@ from trunkline.routing.limits.sizing import cheapest_sizes
 
 _LABELS = 2_000_000  # in all the fronts of one sizing: 32 MB, and a tenth of a second
 _NARROWEST, _WIDEST = 32, 8192  # labels in one front
+_DENSE = 512.0  # a thorough sizing tries each count up to twice this
 _CHEAPEST_ONLY = Depth(math.inf, 1.0, -1.0)
 
 
@@ -53,7 +54,7 @@ class Sized(NamedTuple):
     design: Design
     tree: Tree
     row: Ints  # of the sizes
-    count: Floats
+    counts: Floats
     drop: Floats
     cost: float
     objective: float
@@ -99,7 +100,7 @@ def tree_of(limited: Limited, design: Design) -> Tree | None:
     flow, peak = (limited.sites[node, column] * in_use for column in (DEMAND, PEAK))
     _add_up(limited.links, limited.rules, Tree(link, node, above, flow, peak), in_use)
     above = np.append(np.cumsum(in_use) - 1, NONE).astype(np.int32)[above]
-    return Tree(*(each[in_use] for each in (link, node, above, flow, peak)))
+    return Tree(link[in_use], node[in_use], above[in_use], flow[in_use], peak[in_use])
 
 
 def along_routes(limited: Limited, tree: Tree, amounts: Floats) -> Floats:
@@ -213,5 +214,5 @@ def _under_drop(
         cost = math.fsum(laid[:, COST])
         if is_exact and offers.is_complete:
             return laid, cost
-        depth = Depth(max_drop * FITS / len(laid) / 2, 512.0, (cost - floor) * (1 + FITS))
+        depth = Depth(max_drop * FITS / len(laid) / 2, _DENSE, (cost - floor) * (1 + FITS), True)
     return laid, floor

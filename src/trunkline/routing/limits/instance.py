@@ -6,7 +6,7 @@ distribution layer to the feeder layer, and a source is one from the last layer 
 Each link has a table of sizes, the rows `FIRST` up to `END`. With `count` of one side by side it
 holds a load of `count * CAPACITY`, and
 
-    costs  LENGTH * (FIXED * count + RATE * flow),  and its trench's DIG once if some size there DIGS
+    costs  LENGTH * (FIXED * count + RATE * flow),  and its trench's DIG once if a size there DIGS
     drops  LENGTH * RESISTANCE * (load / count) ** drop_exponent
 
 So a cap on parallels, a size that exists, a lease and the sizes of a station are all just rows.

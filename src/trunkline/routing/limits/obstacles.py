@@ -7,6 +7,7 @@ import numpy as np
 
 from trunkline.base.arrays import Bools, Floats, Ints, indices
 from trunkline.model.catalogue import FITS
+from trunkline.routing.limits.evaluate import is_distribution
 from trunkline.routing.limits.instance import (
     CAPACITY,
     DEMAND,
@@ -28,7 +29,6 @@ from trunkline.routing.limits.instance import (
     Limited,
     least_load_ratio,
 )
-from trunkline.routing.limits.evaluate import is_distribution
 
 Limit = Literal["reach", "max_drop", "max_parallel", "facilities", "sources", "budget"]
 
@@ -60,7 +60,9 @@ def obstacle_in(limited: Limited) -> Obstacle | None:
 
     station: Limit = "facilities" if limited.has_tiers else "sources"
     largest = held[is_station].max(initial=0.0)
-    found = beyond(station, load, (load > largest * (1 + FITS)) | np.isinf(shortest(0.0 * link)))
+    found = beyond(
+        station, load, (load > largest * (1 + FITS)) | np.isinf(shortest(np.zeros(len(link))))
+    )
     if not found and rules.reach < math.inf:
         route = shortest(limited.terms[link, SPAN])
         found = beyond("reach", route, route > rules.reach * (1 + 2 * FITS))
@@ -94,9 +96,9 @@ def ceiling_of(limited: Limited) -> float:
     value = sites[np.isfinite(sites[:, VALUE]), VALUE].sum()
     flow = sites[:, DEMAND].sum()
     flow = max(flow, flow / rules.split + len(sites)) if rules.split else flow
-    cost = rules.budget
-    if math.isinf(rules.max_drop) or np.isfinite(sizes[sizes[:, RESISTANCE] > 0, MOST]).all():
-        count = np.where(sizes[:, RESISTANCE] > 0, np.inf, 1 + flow / sizes[:, CAPACITY])
+    cost, drops = rules.budget, (sizes[:, RESISTANCE] > 0) & (rules.max_drop < math.inf)
+    if np.isfinite(sizes[drops, MOST]).all():
+        count = np.where(drops, np.inf, 1 + flow / sizes[:, CAPACITY])
         dearest = sizes[:, FIXED] * np.minimum(count, sizes[:, MOST]) + sizes[:, RATE] * flow
         links = limited.terms[:, LENGTH] @ limited.over_tables(dearest, np.maximum)
         cost = min(cost, links + limited.terms[:, DIG].sum() + rules.site_cost * len(sites))

@@ -37,6 +37,7 @@ class Depth(NamedTuple):
     enough: float  # a drop below which no larger count is tried
     dense: float  # all counts up to twice this are tried, and then ever fewer
     slack: float  # a count that adds more to a link's cost is known to be of no use
+    is_fine: bool = False  # whether `enough` is within the tolerance of a fit, and so as good as 0
 
 
 class Offers(NamedTuple):
@@ -89,9 +90,10 @@ def _list_offers(
                     break
                 is_free = sizes[row, FIXED] == 0
                 step = count if is_free else max(np.floor(count / depth.dense), 1.0)
-                is_complete &= drop > depth.enough and (step == 1 or is_free)
                 if drop <= depth.enough:
+                    is_complete &= is_free and depth.is_fine
                     break
+                is_complete &= step == 1 or is_free
                 count = min(count + step, sizes[row, MOST])
         first[k + 1] = end
     return True, is_complete

@@ -24,7 +24,7 @@ class _Fronts(NamedTuple):
     offers: Floats
     ahead: Floats  # by link: the least and the greatest drop from the station to its far end
     labels: Floats  # by link: room for the front behind it
-    count: Ints  # by link: its labels
+    counts: Ints  # by link: its labels
     spare: Floats  # room for three long fronts
 
 
@@ -68,7 +68,7 @@ def _gather(fronts: _Fronts, max_drop: float) -> bool:
         above = fronts.above[link]
         if above == NONE:
             continue
-        behind, side, count = labels[link, : fronts.count[link]], 0, 0
+        behind, side, count = labels[link, : fronts.counts[link]], 0, 0
         for offer in range(fronts.first[link], fronts.first[link + 1]):
             drop, cost = fronts.offers[offer, DROP], fronts.offers[offer, COST]
             count = _lesser(fronts.spare[side, :count], behind, drop, cost, fronts.spare[1 - side])
@@ -77,10 +77,10 @@ def _gather(fronts: _Fronts, max_drop: float) -> bool:
             is_exact &= count <= 3 * width
             count = _thinned(fronts.spare[side], count, 3 * width)
         total = fronts.spare[2]
-        count = _added(labels[above, : fronts.count[above]], fronts.spare[side, :count], total)
+        count = _added(labels[above, : fronts.counts[above]], fronts.spare[side, :count], total)
         count = _trimmed(total, count, fronts.ahead[above], max_drop)
         is_exact &= count <= width
-        fronts.count[above] = count = _thinned(total, count, width)
+        fronts.counts[above] = count = _thinned(total, count, width)
         for k in range(count):
             _copy(total, k, labels[above], k)
     return is_exact
@@ -94,7 +94,7 @@ def _choose(fronts: _Fronts, max_drop: float, chosen: Ints) -> bool:
         limit, least = max_drop if above == NONE else allowed[above], np.inf
         behind = fronts.labels[link]
         for offer in range(fronts.first[link], fronts.first[link + 1]):
-            low, high = 0, fronts.count[link]
+            low, high = 0, fronts.counts[link]
             while low < high:
                 middle = (low + high) >> 1
                 fits = behind[middle, DROP] + fronts.offers[offer, DROP] <= limit

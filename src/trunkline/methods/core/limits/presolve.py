@@ -52,7 +52,7 @@ def presolve(whole: Limited) -> Presolved:
     streets = int(is_street.sum()) // tiers
     is_pinned = whole.is_site
     is_pinned[links[~is_street, TAIL]] = is_pinned[links[~is_street, HEAD]] = True
-    is_pinned = is_pinned[:-1].reshape(tiers, count).any(axis=0)
+    is_pinned = np.asarray(is_pinned[:-1].reshape(tiers, count).any(axis=0))
     tail, head = links[:streets, TAIL].copy(), links[:streets, HEAD].copy()
     is_live = np.zeros(len(links), np.bool_)
     is_live[whole.graph.link] = True

@@ -5,17 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
-import os
-
-T = lambda n, d: float(os.environ.get(n, d))
 
 import numpy as np
 
-from trunkline.base.arrays import Ints
 from trunkline.base.clock import Clock
 from trunkline.methods.core.limits.bounds.branching import Branching
 from trunkline.methods.core.limits.bounds.dual import Dual
-from trunkline.routing.limits.obstacles import ceiling_of
 from trunkline.methods.core.limits.plans.anneal import SPENT
 from trunkline.methods.core.limits.plans.makers import FIRST_WORK, Makers
 from trunkline.methods.core.limits.plans.primal import Primal, Scored, design_from
@@ -26,14 +21,18 @@ from trunkline.methods.rounds.settings import Means, Settings, means_of
 from trunkline.routing.granularity import limited_granularity
 from trunkline.routing.limits.evaluate import Sized, Verdict, evaluate
 from trunkline.routing.limits.instance import VALUE, Design, Limited
+from trunkline.routing.limits.obstacles import ceiling_of
 from trunkline.routing.outcome import TOLERANCE, check_bound
 
 _WORK_PER_SECOND = 1e8  # the scheduler's
 _MOVE_WORK = 2.5  # the same for a unit of annealing
 _FIRST_SHARE, _HEATS = 0.25, (0.3, 0.6)  # of the time limit and of a node's cost: first annealings
+# Of the bound's work, for each maker of plans: as a rule, beside branching, which takes one thread,
+# and once the latter half of the search has found no better plan.
+_SHARE, _BRANCHING_SHARE, _IDLE_SHARE = 0.25, 0.5, 0.1
 _NEAR = 0.97  # of the plan: with a bound below this, branching is unlikely to end the search
 _CLOSING_SECONDS = 1e-5  # for each link: what it takes to stop the search and size its plan
-_LONGEST_ROUND = 5e7
+_LONGEST_ROUND, _NODE_ROUND = 5e7, 2e3  # work: half a second, or so much for each node
 _GIVE_UP = 0.15  # of the time limit: with no plan by then, what is left goes to finding the cause
 
 
@@ -121,8 +120,8 @@ class Search(Rounds):
 
     def _cool_first(self, primal: Primal) -> None:
         """An annealing that the clock cuts short is of little use, so this one fits the limit."""
-        work = FIRST_WORK * self.limited.root * primal.slowness
-        work = min(work, _FIRST_SHARE * self.clock.limit * _WORK_PER_SECOND / _MOVE_WORK)
+        usual = FIRST_WORK * self.limited.root * primal.slowness
+        work = min(usual, _FIRST_SHARE * self.clock.limit * _WORK_PER_SECOND / _MOVE_WORK)
         makers = [partial(primal.cooled, primal.first, work, h, self.next_seed()) for h in _HEATS]
         primal.absorb(self.means.workers.run(makers))
         primal.rescale()
@@ -136,7 +135,8 @@ class Search(Rounds):
         while not (self.stopped or (branching and branching.is_done)):
             score, is_near = primal.best.score, self.incumbent.bound > _NEAR * self.incumbent.cost
             is_idle = self.work > 2 * gained_at and (is_near or not branching)
-            self._run_round(primal, makers, dual, branching, T("SI", 0.1) if is_idle else T("SB", 0.5) if branching else T("SH", 0.25))
+            share = _IDLE_SHARE if is_idle else _BRANCHING_SHARE if branching else _SHARE
+            self._run_round(primal, makers, dual, branching, share)
             gained_at = self.work if primal.best.score[:2] < score[:2] else gained_at
             if branching is None:
                 check_bound(dual.bound, self.incumbent.cost)
@@ -147,7 +147,7 @@ class Search(Rounds):
         self, primal: Primal, makers: Makers, dual: Dual, branching: Branching | None, share: float
     ) -> None:
         """Each of the two makers of plans gets this `share` of the bound's work."""
-        longest, bounds = max(_LONGEST_ROUND, 2e3 * self.limited.root), branching or dual
+        longest, bounds = max(_LONGEST_ROUND, _NODE_ROUND * self.limited.root), branching or dual
         work, before = min(max(self.work / 8, 2 * ROUND_WORK), longest), bounds.work
         guided = primal.guided(*bounds.guidance) if dual.work else None
         tasks = makers.for_round(share * work / _MOVE_WORK, guided)

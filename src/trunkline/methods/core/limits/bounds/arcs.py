@@ -107,7 +107,10 @@ def pick_arc(
         if case.open[arc]:
             link, middle = graph.link[arc], first[2 * arc + 1]
             loads, drops = items[first[2 * arc] : middle], items[middle : first[2 * arc + 2]]
-            dig, opening = _dig_share(limited, of, value, link), value[GAMMA] * _opens(limited, link)
+            dig, opening = (
+                _dig_share(limited, of, value, link),
+                value[GAMMA] * _opens(limited, link),
+            )
             sack = Knapsack(arc, loads, drops, dig, value[of.first_mu + arc])
             own, found = best_size(limited, arcs, sack, room, least + margin - opening)
             picks.value[arc] = own + opening

@@ -8,9 +8,6 @@ import math
 from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
-import os
-
-T = lambda n, d: float(os.environ.get(n, d))
 
 import numpy as np
 
@@ -19,23 +16,25 @@ from trunkline.base.graph.adjacency import Graph
 from trunkline.base.kernels.jit import kernel
 from trunkline.methods.core.limits.bounds.arcs import LEAST
 from trunkline.methods.core.limits.bounds.dual import Dual
+from trunkline.methods.core.limits.bounds.steps import BOUND, LAST, ROUNDING, Means
 from trunkline.methods.core.limits.bounds.tables import (
-    MEAN,
+    DIRECTION,
     FREE,
     KAPPA,
     LATEST,
     LEFT,
-    DIRECTION,
+    MEAN,
     SERVED,
     THETA,
+    TRENCHES,
     Case,
 )
-from trunkline.methods.core.limits.bounds.steps import BOUND, LAST, Means
 from trunkline.routing.limits.evaluate import Sized, Verdict
-from trunkline.routing.limits.instance import DEMAND, VALUE, Design
+from trunkline.routing.limits.instance import DEMAND, ROLE, SOURCE, TIER, VALUE, Design
 
-_STEPS, _MOST_STEPS = int(T("BS", 15)), 300  # between looks at a case's progress, and in all
-_WORTH_MORE_STEPS = T("BW", 0.1)  # the share of a case's gap that the last steps must have closed
+_STEPS, _MOST_STEPS = 15, 300  # between looks at a case's progress, and in all
+_WORTH_MORE_STEPS = 0.1  # the share of a case's gap that the last steps must have closed
+_NARROWEST, _HALVING = 1e-6, 30  # a relative gap that still sets the length of steps; and steps
 _CASE_WORK = 100_000  # what Python adds to a case
 _MOST_BYTES = 3e8  # in the cases that wait: beyond, the latest is taken first, which adds few
 
@@ -63,7 +62,8 @@ class Branching:
         self._heap: list[_Waiting] = []
         self._stack: list[_Waiting] = []
         self.found: list[Sized] = []
-        self._latest = dual.means
+        self._latest, links = dual.means, dual.limited.links[dual.limited.graph.link]
+        self._is_source = (links[:, ROLE] == SOURCE) & (links[:, TIER] != TRENCHES)
         self._add(dual.bound, dual.case, self._multipliers())
 
     @property
@@ -99,8 +99,8 @@ class Branching:
         if not self._is_decided(case):
             rows = dual.parts.of.rows
             rows[:, (LATEST, DIRECTION)], rows[waiting.rows, LATEST] = 0.0, waiting.centre
-            means = self._latest = self._ascent(case, cutoff)
-            if (bound := max(bound, means.state[BOUND])) > cutoff:
+            means = self._latest = self._ascent(case, bound, cutoff)
+            if (bound := max(bound, means.state[BOUND])) > cutoff or bound == math.inf:
                 return
             if (case := self._fixed(case, means, cutoff)) is None:
                 return
@@ -114,13 +114,18 @@ class Branching:
         if plan is not None and plan.objective <= cutoff:
             self.found.append(plan)
 
-    def _ascent(self, case: Case, cutoff: float) -> Means:
-        means, before = self._dual.new_means(T("BF", 0.02), T("BA", 30)), -math.inf
+    def _ascent(self, case: Case, bound: float, cutoff: float) -> Means:
+        """The wider the gap, the longer the steps."""
+        arcs, rows = self._dual.parts.arcs, self._dual.parts.of.rows
+        gap = rows[THETA, LATEST] * (cutoff - bound) / (arcs.site_cost * len(case.service))
+        first = math.sqrt(min(max(gap, _NARROWEST), 1.0))
+        means, before = self._dual.new_means(first, _HALVING), -math.inf
         for _ in range(_MOST_STEPS // _STEPS):
             self._dual.step(case, means, _STEPS, cutoff)
             bound = means.state[BOUND]
-            gap = min(cutoff, 2 * bound) - bound if bound > 0 else math.inf
-            if gap < 0 or bound - before <= _WORTH_MORE_STEPS * gap or self._dual.clock.expired:
+            if bound > cutoff or bound == math.inf or self._dual.clock.expired:
+                break
+            if bound - before <= _WORTH_MORE_STEPS * (min(cutoff, 2 * bound) - bound):
                 break
             before = bound
         return means
@@ -143,8 +148,20 @@ class Branching:
 
     def _propagated(self, is_open: Bools, forced: Bools, service: Ints) -> Case | None:
         dual, is_open, forced = self._dual, is_open.copy(), forced.copy()
+        rules, demand = dual.limited.rules, dual.limited.sites[dual.nodes, DEMAND]
+        if rules.allowance < math.inf:
+            room = rules.allowance * (1 + ROUNDING) - math.fsum(demand[service == LEFT])
+            if room < 0:
+                return None
+            service = np.where((service == FREE) & (demand > room), np.int32(SERVED), service)
         forced[dual.nodes[service == SERVED]] = True
         _follow_only_ways(dual.limited.graph, is_open, forced)
+        if rules.most_sources < math.inf:
+            is_opened = is_open & self._is_source & forced[dual.start]
+            is_opened &= np.bincount(dual.start[is_open], minlength=len(forced))[dual.start] == 1
+            if is_opened.sum() > rules.most_sources:
+                return None
+            is_open &= is_opened | ~self._is_source | (is_opened.sum() < rules.most_sources)
         case = dual.case_of(is_open, forced, service)
         _follow_only_ways(dual.limited.graph, case.open, case.forced)
         is_stuck = case.forced[:-1] & (self._ways(case)[:-1] == 0)

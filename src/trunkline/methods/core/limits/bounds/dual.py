@@ -2,8 +2,6 @@
 
 import math
 from functools import partial
-import os
-T = lambda n, d: float(os.environ.get(n, d))
 
 import numpy as np
 
@@ -15,16 +13,28 @@ from trunkline.methods.core.limits.bounds.knapsack import new_room
 from trunkline.methods.core.limits.bounds.routes import WORK, new_labels, new_routes, purge
 from trunkline.methods.core.limits.bounds.setup import arcs_of, multipliers_of, with_third_layer
 from trunkline.methods.core.limits.bounds.steps import (
-    BOUND, FIRST, HALVING, PARTED, PHASES, POLYAK, STEPS, Means, Parts, Scratch, Task, run_phases,
+    BOUND,
+    FIRST,
+    HALVING,
+    PARTED,
+    PHASES,
+    STEPS,
+    Means,
+    Parts,
+    Scratch,
+    Task,
+    run_phases,
 )
-from trunkline.methods.core.limits.bounds.tables import (
-    FREE, LATEST, MEAN, SERVED, TRENCHES, Case,
-)
+from trunkline.methods.core.limits.bounds.tables import FREE, LATEST, MEAN, SERVED, TRENCHES, Case
 from trunkline.routing.limits.instance import TIER, TRENCH, Design, Limited
 
 _SLICE = 5_000_000  # work between looks at the clock
 _WORTH_THREADS = 300_000  # work in a step: with less, calling threads takes longer than it saves
-_LAP = 25  # steps between two purges, and between two looks at the mean
+_FIRST_STEP, _HALVING = 0.25, 50  # of the scales; and steps
+_LAP = 25  # steps between two looks at the mean
+_PURGE_GROWTH = 1.1  # of the steps, between two purges: short steps come to an entry seldom
+_STALLED = 0.1  # of the gap: if the latter half of all steps has closed less, branching begins
+_FEWEST_STEPS, _MOST_STEPS = 1000, 20_000  # before that
 
 
 class Dual:
@@ -38,19 +48,23 @@ class Dual:
         self.limited = limited = with_third_layer(given) if given.has_tiers else given
         self.nodes, self._link = indices(given.is_site), limited.graph.link
         arcs, threads = arcs_of(limited, float(cost) / len(self.nodes)), workers.threads
-        of, flows = multipliers_of(given, limited, arcs, guide), np.zeros((threads, len(self._link)), np.int64)
+        of, flows = (
+            multipliers_of(given, limited, arcs, guide),
+            np.zeros((threads, len(self._link)), np.int64),
+        )
         parts = new_routes(limited, of), new_picks(limited, of, threads), flows
-        self.parts = Parts(limited, arcs, of, *parts, np.zeros(len(self._link)), np.zeros((len(self._link), 2)))
+        self.parts = Parts(limited, arcs, of, *parts, arcs.scale.copy())
         self._own = [
             Scratch(k, threads, new_labels(limited, flow), new_room(len(self.nodes)))
             for k, flow in enumerate(flows)
         ]
         self.start, self._step_work = arcs.start, 10.0 * len(self._link)
+        self._purge_at = 0.0
         self._history: list[tuple[float, float]] = []
         self.follow(guide)
         service = np.where(given.is_required[self.nodes], SERVED, FREE).astype(np.int32)
         self.case = self.case_of(limited.open, np.zeros(len(limited.sites), np.bool_), service)
-        self.means = self.new_means(T("E0", 0.25), T("T0", 50))
+        self.means = self.new_means(_FIRST_STEP, _HALVING)
 
     @property
     def work(self) -> int:
@@ -65,7 +79,7 @@ class Dual:
         return self.guidance_of(self.means)
 
     def guidance_of(self, means: Means) -> tuple[Floats, Bools]:
-        """How much the relaxation uses each arc of the given instance, and whom it mostly serves."""
+        """How much the relaxation uses each given arc, and whom it mostly serves."""
         served = self.given.is_required
         served[self.nodes[means.service > 0.5]] = True
         return means.usage[self._link < len(self.given.links)], served
@@ -76,8 +90,8 @@ class Dual:
         self._history.append((steps, self.bound))
         earlier = [bound for then, bound in self._history if then <= steps / 2]
         gap = min(cutoff, 2 * self.bound) - self.bound
-        return steps > 20_000 or (
-            steps > 1000 and bool(earlier) and self.bound - earlier[-1] <= 0.1 * gap
+        return steps > _MOST_STEPS or (
+            steps > _FEWEST_STEPS and bool(earlier) and self.bound - earlier[-1] <= _STALLED * gap
         )
 
     def follow(self, guide: Design) -> None:
@@ -94,13 +108,15 @@ class Dual:
         is_open = is_open & np.isfinite(paths.distance[limited.graph.head])
         to_station = paths.distance
         if limited.rules.reach < math.inf:
-            to_station = limited.paths_to_root(np.maximum(self.parts.arcs.span, 0.0) + closed).distance
+            to_station = limited.paths_to_root(
+                np.maximum(self.parts.arcs.span, 0.0) + closed
+            ).distance
         forced[self.nodes[service == SERVED]] = True
         return Case(is_open, forced, service, to_station, paths.arc)
 
     def new_means(self, first: float, halving: float) -> Means:
         """For steps of the length `first`, which is halved after so many."""
-        state = np.zeros(POLYAK + 1)
+        state = np.zeros(HALVING + 1)
         state[FIRST], state[HALVING] = first, halving
         return Means(state, np.zeros(len(self._link)), np.zeros(len(self.nodes)))
 
@@ -111,7 +127,9 @@ class Dual:
             self.step(self.case, self.means, int(min(steps, _LAP - state[STEPS] % _LAP)), enough)
             if state[STEPS] % _LAP == 0 and not self.clock.expired:
                 self.try_mean(self.case, self.means)
-                purge(self.limited, self.parts.of)
+                if state[STEPS] >= self._purge_at:
+                    self._purge_at = state[STEPS] * _PURGE_GROWTH
+                    purge(self.limited, self.parts.of)
 
     def step(self, case: Case, means: Means, steps: int, enough: float) -> None:
         """Take so many, or until the bound is `enough`."""
@@ -125,7 +143,7 @@ class Dual:
     def _run(self, case: Case, means: Means, task: Task) -> None:
         run, first = partial(run_phases, self.parts, case, means), self._own[0]
         if len(self._own) == 1 or self._step_work < _WORTH_THREADS:
-            run(first._replace(count=1), task)
+            run(first._replace(threads=1), task)
             return
         for count in range(task.end):
             if count > 0 and count % PHASES == 0 and means.state[BOUND] > task.enough:

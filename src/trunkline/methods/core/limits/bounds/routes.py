@@ -11,14 +11,16 @@ from trunkline.base.graph.paths import Paths, fill_paths
 from trunkline.base.kernels.jit import inlined, kernel, subkernel
 from trunkline.methods.core.limits.bounds.tables import (
     BEGIN,
+    DIRECTION,
     FIRST_NU,
     FREE,
     GRADIENT,
     KAPPA,
+    LATEST,
     LEFT,
+    MEAN,
     NODE,
     ROOM,
-    SCALE,
     THETA,
     TWIN,
     USED,
@@ -46,6 +48,7 @@ class Routes(NamedTuple):
     saving: Floats  # by site: how much less it pays if it is served than if it is left out
     end: Ints  # by site and layer: where its entries end, or `NONE` if it stays out
     ending: Floats  # by node: the demand whose entries end there
+    first_t: Floats  # by arc: the t_ka of a new entry
 
 
 class Labels(NamedTuple):
@@ -67,7 +70,7 @@ def new_routes(limited: Limited, of: Multipliers) -> Routes:
     onward = Paths(np.empty(nodes), *(np.empty(nodes, np.int32) for _ in range(3)))
     root, end = np.array([limited.root], np.int32), np.empty((sites, 2), np.int32)
     rate, paid, saving = np.empty(len(limited.graph.head)), np.zeros(sites), np.zeros(sites)
-    return Routes(rate, onward, root, paid, saving, end, np.zeros(nodes))
+    return Routes(rate, onward, root, paid, saving, end, np.zeros(nodes), np.zeros(len(rate)))
 
 
 def new_labels(limited: Limited, flow: Longs) -> Labels:
@@ -128,7 +131,7 @@ def route_site(
     for layer, goal in enumerate(goals):
         routes.end[site, layer] = NONE
         if goal != NONE and not stays_out and cost < np.inf:
-            routes.end[site, layer] = _follow(limited, arcs, case, of, labels, site, goal)
+            routes.end[site, layer] = _follow(limited, arcs, case, of, routes, labels, site, goal)
     for row in entries_of(of, site):
         arc, start = of.arc[row], arcs.start[of.arc[row]]
         labels.entry[arc], labels.price[arc] = NONE, 0.0
@@ -201,7 +204,14 @@ def _end_of(limited: Limited, labels: Labels, label: int) -> int:
 
 @inlined
 def _follow(
-    limited: Limited, arcs: Arcs, case: Case, of: Multipliers, labels: Labels, site: int, goal: int
+    limited: Limited,
+    arcs: Arcs,
+    case: Case,
+    of: Multipliers,
+    routes: Routes,
+    labels: Labels,
+    site: int,
+    goal: int,
 ) -> int:
     """Go back along the route to a `goal`, and then a little way on from there. Return its node."""
     label, spread = goal, 0
@@ -221,8 +231,8 @@ def _follow(
         if row == NONE and of.sites[site, room] > 0:
             row = of.sites[site, BEGIN] + of.sites[site, USED]
             of.arc[row], of.is_met[row], of.rows[row : row + of.width] = arc, True, 0.0
-            of.rows[row + of.width - 1, SCALE] = -1.0
-            of.rows[row, SCALE] = arcs.scale[arc]
+            if of.width > 1:
+                of.rows[row + 1, LATEST] = of.rows[row + 1, MEAN] = routes.first_t[arc]
             of.sites[site, USED] += of.width
             of.sites[site, room] -= 1
         for each in range(row, row + of.width * (row != NONE)):
@@ -257,7 +267,7 @@ def purge(limited: Limited, of: Multipliers) -> None:
                 of.sites[site, ROOM + limited.links[limited.graph.link[of.arc[row]], TIER]] += 1
                 continue
             for k in range(of.width):
-                for column in range(SCALE + 1):
+                for column in range(DIRECTION + 1):
                     of.rows[kept + k, column] = of.rows[row + k, column]
             of.arc[kept], of.is_met[kept], kept = of.arc[row], False, kept + of.width
         of.sites[site, USED] = kept - of.sites[site, BEGIN]

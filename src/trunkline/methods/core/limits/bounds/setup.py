@@ -1,23 +1,65 @@
 """The relaxation's instance, and its multipliers with their first values and their units."""
 
 import math
-import os
-T = lambda n, d: float(os.environ.get(n, d))
 
 import numpy as np
 
-from trunkline.base.arrays import NONE, Floats, Ints, indices
+from trunkline.base.arrays import NONE, Ints, indices
 from trunkline.methods.core.limits.bounds.tables import (
-    FIRST_NU, GAMMA, KAPPA, LATEST, MEAN, SCALE, THETA, TRENCHES, Arcs, Multipliers,
+    DIRECTION,
+    FIRST_NU,
+    GAMMA,
+    KAPPA,
+    LATEST,
+    MEAN,
+    THETA,
+    TRENCHES,
+    Arcs,
+    Multipliers,
 )
 from trunkline.model.catalogue import FITS
 from trunkline.routing.limits.instance import (
-    CAPACITY, DEMAND, DIG, DIGS, DISTRIBUTION, END, FACILITY, FEEDER, FIRST, FIXED, HEAD,
-    LEAST_FIXED, LEAST_RATE, LENGTH, MOST, PEAK, RATE, RESISTANCE, ROLE, SOURCE, SPAN, STREET, TAIL,
-    TIER, TRENCH, VALUE, Design, Limited, build_limited, least_load_ratio, least_peak,
+    CAPACITY,
+    DEMAND,
+    DIG,
+    DIGS,
+    DISTRIBUTION,
+    END,
+    FACILITY,
+    FEEDER,
+    FIRST,
+    FIXED,
+    HEAD,
+    LEAST_FIXED,
+    LEAST_RATE,
+    LENGTH,
+    MOST,
+    PEAK,
+    RATE,
+    RESISTANCE,
+    ROLE,
+    SOURCE,
+    SPAN,
+    STREET,
+    TAIL,
+    TIER,
+    TRENCH,
+    VALUE,
+    Design,
+    Limited,
+    build_limited,
+    least_load_ratio,
+    least_peak,
 )
 
-_MOST_ENTRIES = 3_000_000  # of all sites: with a drop, about 400 MB
+_MOST_ENTRIES = 3_000_000  # of all sites: with a drop, about 350 MB
+_FEW_ENTRIES = 20_000  # of all sites, which a district may have in each layer
+_UPPER_ROOM = 80  # entries for most sites, in each upper layer
+_FREE_ARC = 0.01  # of a site's cost: the scale of an arc that costs nothing
+_SCARCE_UNIT = 0.1  # of a unit's cost in a plan: what a station's capacity may add to that
+_T_SCALE, _MU_SCALE = 2.0, 0.25  # of a drop, and of a price in bulk: measured on towns
+_NU_SCALE = 0.3  # of a site's cost
+_TIER_SHARE = 0.25  # of a trench: what each tier pays at first, and the scale of that
 
 
 def with_third_layer(limited: Limited) -> Limited:
@@ -25,7 +67,7 @@ def with_third_layer(limited: Limited) -> Limited:
     links, count = limited.links.copy(), limited.root // 2
     spares = limited.over_tables(limited.sizes[:, DIGS], np.minimum) == 0
     is_spared = np.bincount(links[spares, TRENCH], minlength=len(links)) > 0
-    copied = indices((links[:, TIER] == FEEDER))
+    copied = indices(links[:, TIER] == FEEDER)
     third, terms = links[copied], np.zeros((len(copied), LEAST_FIXED))
     third[:, (TAIL, HEAD)] += count
     third[:, TIER], third[:, FIRST], third[:, END] = (
@@ -49,35 +91,36 @@ def arcs_of(limited: Limited, site_cost: float) -> Arcs:
     links, terms, demand = limited.links[link], limited.terms[link], limited.sites[:, DEMAND].sum()
     is_lower, is_street = links[:, TIER] == DISTRIBUTION, links[:, ROLE] == STREET
     span = np.where(is_lower & is_street & (rules.reach < math.inf), terms[:, SPAN], -1.0)
-    factor, ratio = np.where(is_lower, 1.0, _least_draw(limited)), least_load_ratio(limited)
-    peak = np.full(len(links), least_peak(limited))
+    factor, least_ratio = np.where(is_lower, 1.0, _least_draw(limited)), least_load_ratio(limited)
+    ratio, peak = np.where(is_lower, least_ratio, factor), np.full(len(link), least_peak(limited))
     if math.isinf(rules.power):
         peak = np.maximum(peak, (limited.sites[:, PEAK] * limited.is_required)[limited.start])
-    has_capacity = limited.over_tables(sizes[:, CAPACITY], np.maximum)[link] < np.inf
-    scale = terms[:, DIG] + terms[:, LEAST_FIXED]
-    scale += site_cost * np.where(has_capacity & ~is_street, 1.0, T("FL", 0.01))
-    scale *= np.where(is_street, 1, T("SS", 0.6)) * np.array([1, T("S1", 1), T("S2", 1)])[links[:, TIER]]
 
-    full = np.minimum(sizes[:, CAPACITY], demand * ratio)
+    # A station that is full can be worth far more than its price.
+    is_scarce = ~is_street & (limited.over_tables(sizes[:, CAPACITY], np.maximum)[link] < np.inf)
+    scale = terms[:, DIG] + terms[:, LEAST_FIXED] + site_cost * np.maximum(is_scarce, _FREE_ARC)
+    full = np.minimum(sizes[:, CAPACITY], demand * least_ratio)
     drop = sizes[:, RESISTANCE] * full**rules.drop_exponent / rules.max_drop
     drop = np.minimum(limited.over_tables(drop, np.maximum)[link] * terms[:, LENGTH], 1.0)
-    held = np.minimum(sizes[:, MOST] * full, demand * ratio)
+    held = limited.over_tables(sizes[:, MOST] * full, np.maximum)[link].clip(
+        0, demand * least_ratio
+    )
     bulk = limited.over_tables(sizes[:, FIXED] / full + sizes[:, RATE], np.minimum)[link]
-    held = limited.over_tables(held, np.maximum)[link]
-    mu_unit = np.maximum(bulk * terms[:, LENGTH] + terms[:, DIG] / held - terms[:, LEAST_RATE], 0.0)
-    mu_unit *= np.where(is_lower, ratio if T("RA", 1) else 1, factor)
-    most_mu = np.where(held < demand * ratio, np.inf, mu_unit * T("MC", 1.5))
-    mu_unit += (has_capacity & ~is_street) * T("MX", 0.1) * site_cost * limited.is_site.sum() / demand
+    bulk = (bulk * terms[:, LENGTH] + terms[:, DIG] / held - terms[:, LEAST_RATE]).clip(0) * ratio
+    most_mu = np.where(held < demand * least_ratio, np.inf, 2 * bulk)
     most_mu[(links[:, TIER] == TRENCHES) | ~limited.open] = 0.0
-    tune = np.array([T("MS", 0.25), T("MM", 0.03), T("NP", 0.3), T("NS", 0.1) * site_cost, T("MO", 0.03), T("DI", 0.12), T("BK", 10), T("TAU", 500), T("GC", 1), T("AL", 0.8), T("TC", 0), T("TI", 0.8), T("C0", 6)])
-    rates = np.where(is_lower, ratio, factor), terms[:, LEAST_RATE] * factor
-    units = scale, T("US", 2) * drop, mu_unit, most_mu
-    return Arcs(limited.start, span, factor, *rates, peak, *units, float(demand), site_cost, tune)
+    bulk += is_scarce * _SCARCE_UNIT * site_cost * limited.is_site.sum() / demand
+    scales = scale, _T_SCALE * drop, _MU_SCALE * bulk * (most_mu > 0), most_mu
+    rate = terms[:, LEAST_RATE] * factor
+    return Arcs(limited.start, span, factor, ratio, rate, peak, *scales, float(demand), site_cost)
 
 
 def _least_draw(limited: Limited) -> float:
     """What a unit of demand takes from its feeder."""
-    largest, split = limited.over_tables(limited.sizes[:, CAPACITY], np.maximum), limited.rules.split
+    largest, split = (
+        limited.over_tables(limited.sizes[:, CAPACITY], np.maximum),
+        limited.rules.split,
+    )
     draw = least_load_ratio(limited, largest[limited.links[:, ROLE] == FACILITY].max(initial=0.0))
     if split == 0:
         return draw
@@ -97,21 +140,21 @@ def multipliers_of(given: Limited, limited: Limited, arcs: Arcs, guide: Design) 
     twin = nodes + given.root if given.has_tiers else np.full(len(nodes), NONE)
     sites = np.column_stack((nodes, twin, begin[:-1], 0 * nodes, room)).astype(np.int32)
 
-    rows = np.zeros((begin[-1], SCALE + 1), order="F")
-    first, scale, is_optional = rows[: begin[0], LATEST], rows[:, SCALE], np.isfinite(value)
+    rows, scale = np.zeros((begin[-1], DIRECTION + 1), order="F"), np.zeros(begin[0])
+    first, is_optional = rows[: begin[0], LATEST], np.isfinite(value)
     first[THETA] = 1.0
     if rules.budget < math.inf and (worth := value[is_optional].sum()) > 0:
         if rules.cost_weight == 0:
             first[THETA] = cost / (value[is_optional & guide.served[nodes]].sum() or worth)
-        scale[THETA] = T("TS", 1) * first[THETA] / worth
-    scale[KAPPA] = (rules.allowance < math.inf) * T("KS", 1) * cost / arcs.demand**2
+        scale[THETA] = first[THETA] / worth
+    scale[KAPPA] = (rules.allowance < math.inf) * cost / arcs.demand**2
     scale[GAMMA] = (rules.most_sources < math.inf) * arcs.site_cost
-    typical = arcs.demand / len(nodes)
-    scale[first_mu:first_share] = T("MU", 1) * (arcs.most_mu > 0) * arcs.mu_unit / (10 * typical)
-    first[first_share:], scale[first_share : begin[0]] = T("D0", 0.2) * dig, T("DS", 0.3) * dig
+    scale[FIRST_NU:first_mu] = _NU_SCALE * arcs.site_cost
+    scale[first_mu:first_share] = arcs.mu_scale * len(nodes) / arcs.demand
+    first[first_share:] = scale[first_share:] = _TIER_SHARE * dig
     rows[: begin[0], MEAN] = first
     entries = np.empty(len(rows), np.int32), np.zeros(len(rows), np.bool_)
-    return Multipliers(rows, *entries, sites, width, first_mu, first_share, int(begin[0]))
+    return Multipliers(rows, scale, *entries, sites, width, first_mu, first_share, int(begin[0]))
 
 
 def _room(limited: Limited, count: int) -> Ints:
@@ -120,8 +163,9 @@ def _room(limited: Limited, count: int) -> Ints:
     So there every eighth site has four times the room, every 64th sixteen times, and so on.
     """
     tier = limited.links[limited.graph.link[limited.open], TIER]
-    arcs, each = np.bincount(tier, minlength=TRENCHES + 1), _MOST_ENTRIES // count
+    arcs, each = np.bincount(tier, minlength=TRENCHES + 1), max(_MOST_ENTRIES // count, 1)
     rank = np.random.default_rng(0).permutation(count)
     level = np.floor(np.log(count / (rank + 1)) / np.log(8))
-    upper = np.maximum(T("UR", 60) * 4**level, 20_000 // count)
-    return np.minimum(np.column_stack((np.full(count, each), upper, upper)), arcs).astype(np.int32)
+    upper = np.maximum(min(_UPPER_ROOM, each / 4) * 4**level, _FEW_ENTRIES // count)
+    room = np.column_stack((np.full(count, each), upper, upper))
+    return np.asarray(np.minimum(room, arcs), np.int32)

@@ -29,7 +29,6 @@ from trunkline.methods.core.limits.bounds.routes import (
     route_site,
 )
 from trunkline.methods.core.limits.bounds.tables import (
-    BEGIN,
     DIRECTION,
     FIRST_NU,
     GAMMA,
@@ -38,9 +37,7 @@ from trunkline.methods.core.limits.bounds.tables import (
     LATEST,
     MEAN,
     NODE,
-    SCALE,
     THETA,
-    USED,
     Arcs,
     Case,
     Multipliers,
@@ -52,10 +49,16 @@ from trunkline.routing.limits.instance import DEMAND, DIG, VALUE, Limited
 
 _ONWARD, _ROUTES, _PLACES, _ITEMS, _PICKS, _BOUND, _MOVE, PHASES = range(8)
 PARTED = _ROUTES, _ITEMS, _PICKS, _MOVE
-# The state: the best bound and the latest, the number of steps, the next one's length, and the
-# weight of its iterate in the mean.
-BOUND, LAST, STEPS, _LENGTH, _WEIGHT, FIRST, HALVING, NORM, POLYAK = range(9)
+# The state: the best bound and the latest, the number of steps, the next one's length, the weight
+# of its iterate in the mean, the first step's length, and the steps after which that is halved.
+BOUND, LAST, STEPS, _LENGTH, _WEIGHT, FIRST, HALVING = range(7)
 ROUNDING = 1e-12  # of the sums that cancel in a bound: thousands of roundings
+_LATE = 500  # steps, after which their lengths fall as the square of their number
+_LATEST_SHARE = 10  # the mean rests on the latest steps, about one in so many
+_MOMENTUM = 0.03  # the weight of a new value in a running mean
+_DIRECT = 0.12  # the part of a step that follows the latest subgradient, which damps swings
+_FEW_SITES, _CROWDING = 6, 0.8  # the steps of more sites on an arc add up, so they get shorter
+_FIRST_T = 0.4  # of an arc's usual drop: from 0, a new entry's t_ka would lag behind ν_k
 _LEAST_THETA = 1e-12
 _BLOCK = 16  # nodes in a row that one thread takes
 
@@ -73,15 +76,14 @@ class Parts(NamedTuple):
     routes: Routes
     picks: Picks
     flows: Longs  # by thread: the `flow` of its labels
-    drops: Floats  # by arc: a running mean of its drop when it is picked
-    scales: Floats  # by arc: of its w_ka and its t_ka
+    scale: Floats  # by arc: of the steps for its w_ka, as the sites on it make that
 
 
 class Scratch(NamedTuple):
     """Of one thread."""
 
     number: int
-    count: int
+    threads: int
     labels: Labels
     room: Room
 
@@ -99,7 +101,7 @@ def run_phases(parts: Parts, case: Case, means: Means, own: Scratch, task: Task)
     limited, arcs, of, routes, picks = parts[:5]
     value, places, labels = of.rows[:, task.column], picks.places[own.number], own.labels
     for count in range(task.begin, task.end):
-        phase, sites = count % PHASES, sites_of(of, own.number, own.count)
+        phase, sites = count % PHASES, sites_of(of, own.number, own.threads)
         if phase == _ONWARD:
             if count > task.begin and means.state[BOUND] > task.enough:
                 return
@@ -114,14 +116,14 @@ def run_phases(parts: Parts, case: Case, means: Means, own: Scratch, task: Task)
         elif phase == _PLACES:
             labels.counts[WORK] += 7 * place_lists(picks) + 10 * len(case.open)
         elif phase == _PICKS:
-            for block in range(own.number * _BLOCK, len(picks.arc) - 1, own.count * _BLOCK):
+            for block in range(own.number * _BLOCK, len(picks.arc) - 1, own.threads * _BLOCK):
                 for node in range(block, min(block + _BLOCK, len(picks.arc) - 1)):
                     pick_arc(limited, arcs, case, of, value, picks, own.room, node, task.margin)
         elif phase == _BOUND:
             means.state[LAST] = _bound(parts, value, task.column == LATEST)
             means.state[BOUND] = max(means.state[BOUND], means.state[LAST])
             if task.column == LATEST:
-                _move_shared(parts, means, task.enough)
+                _move_shared(parts, means)
         elif task.column == LATEST:
             for site in sites:
                 _move_site(parts, means.state, site)
@@ -166,71 +168,60 @@ def _bound(parts: Parts, value: Floats, is_step: bool) -> float:
 
 @subkernel
 def _rescale(arcs: Arcs, of: Multipliers, is_step: bool) -> None:
-    """The steps of a μ_a shrink with the square of the flows that its arc has lately seen."""
-    rows, typical = of.rows, arcs.demand / len(of.sites)
+    """The steps of a μ_a shrink with the flows that its arc has lately seen."""
+    typical = arcs.demand / len(of.sites)
     for arc, row in enumerate(range(of.first_mu, of.first_share * is_step)):
-        if rows[row, SCALE] > 0:
-            inverse = (abs(rows[row, GRADIENT]) + typical) / (arcs.tune[0] * arcs.mu_unit[arc])
-            rows[row, SCALE] = 1 / ((1 - arcs.tune[1]) / rows[row, SCALE] + arcs.tune[1] * inverse)
+        if of.scale[row] > 0:
+            inverse = (abs(of.rows[row, GRADIENT]) + typical) / arcs.mu_scale[arc]
+            of.scale[row] = 1 / ((1 - _MOMENTUM) / of.scale[row] + _MOMENTUM * inverse)
 
 
 @subkernel
-def _move_shared(parts: Parts, means: Means, target: float) -> None:
+def _move_shared(parts: Parts, means: Means) -> None:
     (limited, arcs, of, routes, picks), state, rows = parts[:5], means.state, parts.of.rows
     steps, state[STEPS] = state[STEPS], state[STEPS] + 1
-    state[_LENGTH] = state[FIRST] / (1 + steps / state[HALVING]) / (1 + steps / arcs.tune[7])
-    weight = state[_WEIGHT] = arcs.tune[6] / (steps + arcs.tune[6])
-    theta = rows[THETA, LATEST]
+    length = state[_LENGTH] = state[FIRST] / (1 + steps / state[HALVING]) / (1 + steps / _LATE)
+    weight = state[_WEIGHT] = _LATEST_SHARE / (steps + _LATEST_SHARE)
+    least = max(rows[THETA, LATEST] / 2, _LEAST_THETA * of.scale[THETA])
     for row in THETA, KAPPA, GAMMA:
-        _move(arcs, rows, state, row, 0.0, np.inf)
-    least = max(theta / 2, _LEAST_THETA * rows[THETA, SCALE])
-    for column in LATEST, MEAN:
-        theta = max(rows[THETA, column], least)
-        rows[THETA, column] = min(theta, 1.0) if limited.rules.cost_weight > 0 else theta
-    for arc, most in enumerate(arcs.most_mu):
-        _move(arcs, rows, state, of.first_mu + arc, 0.0, most)
-        if steps % 5 == 0:
-            count, mass = picks.first[2 * arc + 1] - picks.first[2 * arc], 0.0
-            for item in range(picks.first[2 * arc + 1], picks.first[2 * arc + 2]):
-                mass += picks.items[item, 1]
-            parts.scales[arc, 0] = arcs.scale[arc] * (1 + count / arcs.tune[12]) ** -arcs.tune[9]
-            parts.scales[arc, 1] = arcs.drop_scale[arc] / (1 + arcs.tune[10] * mass * arcs.drop_scale[arc] / arcs.scale[arc])
-        means.usage[arc] += weight * ((picks.arc[arcs.start[arc]] == arc) - means.usage[arc])
+        most = 1.0 if row == THETA and limited.rules.cost_weight > 0 else np.inf
+        _move(rows, row, length * of.scale[row], weight, min(least, most) * (row == THETA), most)
     for row in range(of.first_share, of.first_entry):
-        _move(arcs, rows, state, row, 0.0, np.inf)
+        _move(rows, row, length * of.scale[row], weight)
+    for arc, row in enumerate(range(of.first_mu, of.first_share)):
+        _move(rows, row, length * of.scale[row], weight, 0.0, arcs.most_mu[arc])
+        is_picked, items = picks.arc[arcs.start[arc]] == arc, picks.first[2 * arc :]
+        means.usage[arc] += weight * (is_picked - means.usage[arc])
+        if is_picked:
+            routes.first_t[arc] += _MOMENTUM * (_FIRST_T * picks.drop[arc] - routes.first_t[arc])
+        parts.scale[arc] = arcs.scale[arc] / (1 + (items[1] - items[0]) / _FEW_SITES) ** _CROWDING
     for site in range(len(means.service)):
         means.service[site] += weight * ((routes.end[site, 0] != NONE) - means.service[site])
-    for arc in picks.arc:
-        if arc != NONE:
-            parts.drops[arc] += 0.1 * (picks.drop[arc] - parts.drops[arc])
 
 
 @subkernel
 def _move_site(parts: Parts, state: Floats, site: int) -> None:
-    of, arcs, rows, nu = parts.of, parts.arcs, parts.of.rows, FIRST_NU + site
-    if of.width > 1:
-        suffered = 0.0
-        for row in entries_of(of, site):
-            drop, priced = parts.picks.drop[of.arc[row]], rows[row + 1, LATEST]
+    """It finds the gradients of the site's ν_k and t_ka first. Those of the t_ka leave out ν_k."""
+    of, rows, nu, suffered = parts.of, parts.of.rows, FIRST_NU + site, 0.0
+    length, weight = state[_LENGTH], state[_WEIGHT]
+    for row in entries_of(of, site):
+        arc = of.arc[row]
+        _move(rows, row, length * parts.scale[arc], weight)
+        if of.width > 1:
+            drop, priced = parts.picks.drop[arc], rows[row + 1, LATEST]
             suffered += priced * rows[row + 1, GRADIENT] + min(drop - priced, 0.0)
             rows[row + 1, GRADIENT] -= priced > drop
-        rows[nu, GRADIENT] = min(suffered - 1, arcs.tune[8])
-        rows[nu, SCALE] = arcs.tune[2] * rows[nu, MEAN] + arcs.tune[3]
-        _move(arcs, rows, state, nu, 0.0, np.inf)
-    for row in entries_of(of, site):
-        rows[row, SCALE] = parts.scales[of.arc[row], 0]
-        _move(arcs, rows, state, row, 0.0, np.inf)
-        if of.width > 1:
-            if rows[row + 1, SCALE] < 0:
-                rows[row + 1, LATEST] = rows[row + 1, MEAN] = arcs.tune[11] * parts.drops[of.arc[row]]
-            rows[row + 1, SCALE] = parts.scales[of.arc[row], 1]
-            _move(arcs, rows, state, row + 1, 0.0, np.inf)
+            _move(rows, row + 1, length * parts.arcs.drop_scale[arc], weight)
+    rows[nu, GRADIENT] = suffered - 1
+    _move(rows, nu, length * of.scale[nu], weight)
 
 
 @inlined
-def _move(arcs: Arcs, rows: Floats, state: Floats, row: int, least: float, most: float) -> None:
+def _move(
+    rows: Floats, row: int, length: float, weight: float, least: float = 0.0, most: float = np.inf
+) -> None:
     gradient, direction = rows[row, GRADIENT], rows[row, DIRECTION]
-    rows[row, DIRECTION] = direction = direction + arcs.tune[4] * (gradient - direction)
-    step = state[_LENGTH] * rows[row, SCALE] * (direction + arcs.tune[5] * (gradient - direction))
+    rows[row, DIRECTION] = direction = direction + _MOMENTUM * (gradient - direction)
+    step = length * (direction + _DIRECT * (gradient - direction))
     rows[row, LATEST] = latest = min(max(rows[row, LATEST] + step, least), most)
-    rows[row, MEAN] += state[_WEIGHT] * (latest - rows[row, MEAN])
+    rows[row, MEAN] += weight * (latest - rows[row, MEAN])

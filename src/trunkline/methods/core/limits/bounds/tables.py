@@ -9,9 +9,8 @@ from typing import NamedTuple
 from trunkline.base.arrays import Bools, Floats, Ints
 from trunkline.base.kernels.jit import inlined
 
-# Of a multiplier: its latest value and the running mean of that, the same for its subgradient, and
-# the factor on its steps.
-LATEST, MEAN, GRADIENT, DIRECTION, SCALE = range(5)
+# Of a multiplier: its latest value and the running mean of that, and the same for its subgradient.
+LATEST, MEAN, GRADIENT, DIRECTION = range(4)
 THETA, KAPPA, GAMMA, FIRST_NU = range(4)  # the first rows
 NODE, TWIN, BEGIN, USED, ROOM = range(5)  # of a site. `ROOM` has a column for each layer.
 TRENCHES = 2  # the third layer
@@ -21,7 +20,8 @@ FREE, SERVED, LEFT = range(3)
 class Multipliers(NamedTuple):
     """The entries of a site are the rows from `BEGIN`, of which `USED` are taken."""
 
-    rows: Floats  # from `LATEST` to `SCALE`
+    rows: Floats  # from `LATEST` to `DIRECTION`
+    scale: Floats  # of the steps, for each row before the entries
     arc: Ints  # beside the row of each w_ka
     is_met: Bools  # beside the same: whether a search has come to it since the last `purge`
     sites: Ints  # from `NODE` to `ROOM`. `TWIN` is its node in the third layer, or `NONE`.
@@ -41,12 +41,11 @@ class Arcs(NamedTuple):
     rate: Floats  # the least cost that it causes, which routes pay
     peak: Floats  # the load on it is at least that of the peak `peak * flow ** (1 / power)`
     scale: Floats  # of the steps for its w_ka
-    drop_scale: Floats  # the same for its t_ka
-    mu_unit: Floats  # what a unit of demand costs on it in bulk
+    drop_scale: Floats  # the same for its t_ka: the drop of a size that is full
+    mu_scale: Floats  # the same for its μ_a, from what a unit of demand costs on it in bulk
     most_mu: Floats  # beyond, the arc would take all the demand there is
     demand: float  # of all sites
     site_cost: float  # a good plan's cost for each site
-    tune: Floats
 
 
 class Case(NamedTuple):

@@ -45,7 +45,7 @@ _OVER_BUDGET = 0.5  # what each unit of cost beyond the budget counts on top
 
 @inlined
 def _excess(rules: Rules, totals: Floats, column: int) -> float:
-    """For `FORGONE`, the excess is the cost beyond the budget, which the weight of revenue heeds."""
+    """For `FORGONE`, it is the cost beyond the budget, which the weight of revenue heeds."""
     if column == FORGONE:
         return float(max(totals[0, COST] - rules.budget * (1 + FITS), 0.0))
     if totals[1, column] == 0:  # whatever rounding has left in the sum

@@ -1,7 +1,7 @@
 """A plan as the local search holds it, with its cost and its excess over each limit.
 
 A move calls `change` for a few nodes, and then `update`, which prices again those on their ways to
-the root. It ends with `accept` or `undo`. Each node has two rows of sums, so that undoing is a swap.
+the root. It ends with `accept` or `undo`. Each node has two rows of sums, so undoing is a swap.
 
 As in PyVRP, an excess is counted where it arises, and the limit itself is passed on.
 """

@@ -66,7 +66,13 @@ class Scratch(NamedTuple):
 
 def new_scratch(limited: Limited, to_station: Floats) -> Scratch:
     count = len(limited.sites)
-    arrays = np.empty(count), np.empty(count), to_station, np.empty(count, np.int32), np.empty(count, np.int32)
+    arrays = (
+        np.empty(count),
+        np.empty(count),
+        to_station,
+        np.empty(count, np.int32),
+        np.empty(count, np.int32),
+    )
     heap = new_heap(len(limited.graph.head) + 1)
     return Scratch(np.zeros(1, np.int64), np.zeros(count, np.int64), *arrays, heap)
 
@@ -157,7 +163,7 @@ def _find_way(limited: Limited, forest: Forest, scratch: Scratch, node: int, arc
         node, span = graph.head[arc], _further(limited, span, arc)
         seen[node], came_by[node], scratch.distance[node] = stamp, arc, 0.0
         if node == root or is_in_use(forest, node):
-            return node
+            return int(node)
         arc = _step(limited, forest, scratch, node) if uniform(scratch.random) < _WALK_ON else NONE
     size, scratch.span[node] = push(scratch.heap, 0, 0.0, node), span
     for _ in range(_LONGEST_SEARCH):
@@ -168,7 +174,7 @@ def _find_way(limited: Limited, forest: Forest, scratch: Scratch, node: int, arc
             continue
         if node == root or is_in_use(forest, node):
             if reach == np.inf or scratch.span[node] + _route(limited, forest, node) <= reach:
-                return node
+                return int(node)
             continue
         forest.counts[WORK] += 2 * (limited.open_end[node] - graph.first[node])
         for arc in range(graph.first[node], limited.open_end[node]):
@@ -257,7 +263,7 @@ def _drop_subtree(limited: Limited, forest: Forest, scratch: Scratch, node: int)
 def graft(limited: Limited, forest: Forest, donor: Ints, taken: Ints) -> None:
     """Give some nodes the service and the whole way that they have in another plan.
 
-    `donor` has the columns `ARC` and `SERVED`. Every other way leads to the root or to one of these.
+    `donor` has the columns `ARC` and `SERVED`. Any other way leads to the root or to one of these.
     """
     nodes, root = forest.nodes, len(forest.nodes) - 1
     for node in taken:

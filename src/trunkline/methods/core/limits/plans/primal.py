@@ -4,10 +4,8 @@ A plan here is a table with the columns `ARC` and `SERVED`, and a row for each n
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
-import os
-
-T = lambda n, d: float(os.environ.get(n, d))
 
 import numpy as np
 
@@ -27,6 +25,7 @@ from trunkline.methods.core.limits.plans.anneal import (
     take_from,
     window_around,
 )
+from trunkline.methods.core.limits.plans.areas import Area, Pool
 from trunkline.methods.core.limits.plans.forest import (
     ARC,
     COST,
@@ -61,12 +60,20 @@ from trunkline.routing.limits.instance import (
 )
 
 _SLICE = 2_000_000  # work between looks at the clock
+_HARVEST = 500  # work for each node, between two looks for areas
+# No one setting suits towns and dense graphs alike, so each window draws its own from these ranges.
+_WINDOW, _NODE_WORK = (40, 400), (1000, 20_000)  # nodes, and work for each
+_HEAT = 0.02, 1.0  # of a node's cost: the first temperature
+_COLD, _COOLING = 0.02, 0.15  # the last is at most this much of a node's cost, and of the first
+_GUIDED = 0.3  # the chance that a window starts from the relaxation, and the part of its heat then
+_MANY_NODES = 1000  # with fewer, two searches meet anyway
 _SLIGHT = 1 / 8  # of the limit: what the longest route drops with the largest sizes that are tried
 
 
 class Scored(NamedTuple):
     score: tuple[float, ...]  # the excess over all limits, the objective and the cost
     plan: Ints
+    areas: Sequence[Area] = ()  # met on the way to it
 
 
 def plan_along(limited: Limited, length: Floats, served: Bools) -> Ints:
@@ -101,6 +108,7 @@ class Primal:
             nearest = price * is_street
         nearest = nearest + price * (1e-9 * nearest.max(initial=0.0) / (price.max(initial=0) or 1))
         self.to_station = limited.paths_to_root(limited.terms[link, SPAN]).distance
+        self.pool = Pool(limited) if Pool.suits(limited) else None
         self.prices = np.ones((3, TOTALS))
         first = plan_along(limited, nearest, limited.is_site)
         self.scale = self._set_prices(first)
@@ -128,7 +136,7 @@ class Primal:
         return scale
 
     def rescale(self) -> None:
-        """Take temperatures and penalties from the best plan, which costs far less than the first."""
+        """Take temperatures and penalties from the best plan, which is far below the first."""
         if self.keeps_limits and self.best.score[SPENT] > 0:
             self.scale = self._set_prices(self.best.plan)
 
@@ -154,7 +162,7 @@ class Primal:
         """The nodes, parted so that two searches seldom meet."""
         limited, random = self.limited, np.random.default_rng(seed)
         nodes = np.arange(limited.root, dtype=np.int32)
-        if len(nodes) < 1000:
+        if len(nodes) < _MANY_NODES:
             return [nodes, nodes]
         length = np.where(limited.links[:, ROLE] == SOURCE, np.inf, 1.0)
         order = (
@@ -179,10 +187,25 @@ class Primal:
             annealer.try_window(centres, work, donor)
         return annealer.result()
 
+    def recombination(self) -> Callable[[], Scored]:
+        """A task that makes a plan from the areas in the pool, and only reads that."""
+        assert self.pool is not None
+        best, pool = self.best, self.pool
+        pool.add(pool.areas_in(Annealer(self, best.plan, 0).forest))
+        pool.thin_out()
+
+        def recombine() -> Scored:
+            plan = pool.best_choice(best.plan, best.score[SPENT], self.clock)
+            return best if plan is None else Annealer(self, plan, 0).result()
+
+        return recombine
+
     def absorb(self, others: list[Scored]) -> None:
         """Begin with the best of all, and take from each other what it does better."""
         if not others:
             return
+        if self.pool is not None:
+            self.pool.add(area for other in others for area in other.areas)
         before, others = self.best, sorted(others, key=_score)
         self.best = min(others[0], before, key=_score)
         if len(others) == 1 and self.best is others[0]:
@@ -208,20 +231,25 @@ class Annealer:
             new_forest(self._limited, primal.slight),
             new_scratch(self._limited, primal.to_station),
         )
-        self._scratch.random[0] = seed
+        self._scratch.random[0], self._areas = seed, list[Area]()
         plant(self._limited, self.forest, self._prices, plan)
 
     def result(self) -> Scored:
         score = tuple(self._prices[BEST, : SPENT + 1].tolist())
-        return Scored(score, self.forest.nodes[:, : SERVED + 1].copy())
+        return Scored(score, self.forest.nodes[:, : SERVED + 1].copy(), self._areas)
 
     def cool(self, window: Ints, work: float, heat: float) -> None:
-        slices, hot = math.ceil(work / _SLICE), heat * self._primal.scale
-        ratio = min(T("COLD", 0.02) / heat, T("CR", 0.15)) ** (1 / slices)
+        pool = self._primal.pool
+        slices, hot = (
+            math.ceil(work / (_SLICE if pool is None else _HARVEST * self._limited.root)),
+            heat * self._primal.scale,
+        )
+        ratio = min(_COLD / heat, _COOLING) ** (1 / slices)
         state = self._limited, self.forest, self._scratch, self._prices
         for k in range(slices):
             if not self._primal.clock.expired:
                 anneal(*state, window, int(work / slices), hot * ratio**k, hot * ratio ** (k + 1))
+                self._areas += pool.areas_in(self.forest) if pool is not None else []
         back_to_best(self._limited, self.forest)
 
     def try_window(self, centres: Ints, most_work: float, donor: Ints | None) -> None:
@@ -230,15 +258,15 @@ class Annealer:
             self._prices[PRESENT] = self._prices[USUAL]
             at_fault = forest.rows[forest.nodes[centres, ROW], OVERLOAD:LEFT_OUT].any(axis=1)
             centres = centres[at_fault] if at_fault.any() else centres
-        size = int(_between(random, T("WMIN", 40), T("WMAX", 400)))
+        size = int(_between(random, *_WINDOW))
         # What one place saves of a budget or a coverage, another can use.
         places = 1 + (min(rules.budget, rules.allowance) < math.inf)
         window = np.concatenate([self._around(c, size) for c in random.choice(centres, places)])
-        heat, before = _between(random, T("HMIN", 0.02), T("HMAX", 1.0)), forest.counts[WORK]
-        if donor is not None and random.random() < T("PD", 0.3):
+        heat = _between(random, *_HEAT)
+        if donor is not None and random.random() < _GUIDED:
             take_from(self._limited, forest, self._prices, donor, window)
-            heat *= T("DH", 0.3)
-        per_node = _between(random, T("LMIN", 1000), T("LMAX", 10000)) * self._primal.slowness
+            heat *= _GUIDED
+        per_node = _between(random, *_NODE_WORK) * self._primal.slowness
         self.cool(window, min(per_node * len(window), most_work), heat)
 
     def _around(self, centre: int, size: int) -> Ints:
