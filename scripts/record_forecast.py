@@ -11,6 +11,7 @@ import multiprocessing
 from pathlib import Path
 
 import numpy as np
+import pandas
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -21,6 +22,9 @@ from trunkline.generate import street_town
 
 _SIZES = [("small", 8, 1.6, 0), ("medium", 72, 4.5, 0), ("large", 576, 21, 0)]
 _PIPE = [("pipe", None, 10, 0.2)]
+_CABLES = pandas.DataFrame(
+    {"name": ["thin", "thick"], "capacity": [20, 60], "fixed": [2, 5], "resistance": [0.4, 0.1]}
+).assign(per_unit=0)
 
 
 def town(nodes=3000, **options):
@@ -51,6 +55,10 @@ RUNS = {
     "coverage": ({"nodes": 600, "catalogue": _PIPE, "coverage": 0.8}, {}),
     "sources": ({"nodes": 1200, "catalogue": _PIPE, "sources": 3000}, {}),
     "facilities": ({"nodes": 1200, "M": 10, "facilities": 500}, {}),
+    "limits": (
+        {"nodes": 600, "catalogue": _CABLES, "sources": 3000, "max_drop": 200},
+        {"gap": 0.01},
+    ),
     "sample": ({"M": 10}, {"method": "sample"}),
     "derandomized": ({"nodes": 600, "M": 10}, {"method": "derandomized"}),
     "boosted": ({"nodes": 600, "M": 4, "pairs": 30}, {"method": "boosted"}),

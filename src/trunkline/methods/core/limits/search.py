@@ -26,13 +26,13 @@ from trunkline.routing.outcome import TOLERANCE, check_bound
 
 _WORK_PER_SECOND = 1e8  # the scheduler's
 _MOVE_WORK = 2.5  # the same for a unit of annealing
-_FIRST_SHARE, _HEATS = 0.25, (0.3, 0.6)  # of the time limit and of a node's cost: first annealings
+_FIRST_SHARE = 0.25  # of the time limit, for the first annealings
 # Of the bound's work, for each maker of plans: as a rule, beside branching, which takes one thread,
 # and once the latter half of the search has found no better plan.
 _SHARE, _BRANCHING_SHARE, _IDLE_SHARE = 0.25, 0.5, 0.1
 _NEAR = 0.97  # of the plan: with a bound below this, branching is unlikely to end the search
 _CLOSING_SECONDS = 1e-5  # for each link: what it takes to stop the search and size its plan
-_LONGEST_ROUND, _NODE_ROUND = 5e7, 2e3  # work: half a second, or so much for each node
+_LONGEST_ROUND, _NODE_ROUND = 5e7, 1e4  # work: half a second, or so much for each node
 _GIVE_UP = 0.15  # of the time limit: with no plan by then, what is left goes to finding the cause
 
 
@@ -93,6 +93,11 @@ class Search(Rounds):
         return min(self.incumbent.cutoff, self._ceiling)
 
     @property
+    def _good_enough(self) -> float:
+        """A bound above this reaches the gap, however it is rounded."""
+        return self.incumbent.cost * (1 - self.incumbent.gap) * (1 + TOLERANCE)
+
+    @property
     def stopped(self) -> bool:
         if self._best is not None:
             return super().stopped or self._takes_any
@@ -122,7 +127,7 @@ class Search(Rounds):
         """An annealing that the clock cuts short is of little use, so this one fits the limit."""
         usual = FIRST_WORK * self.limited.root * primal.slowness
         work = min(usual, _FIRST_SHARE * self.clock.limit * _WORK_PER_SECOND / _MOVE_WORK)
-        makers = [partial(primal.cooled, primal.first, work, h, self.next_seed()) for h in _HEATS]
+        makers = primal.first_annealings(work, self.next_seed())
         primal.absorb(self.means.workers.run(makers))
         primal.rescale()
         self._offer_best(primal)
@@ -151,7 +156,8 @@ class Search(Rounds):
         work, before = min(max(self.work / 8, 2 * ROUND_WORK), longest), bounds.work
         guided = primal.guided(*bounds.guidance) if dual.work else None
         tasks = makers.for_round(share * work / _MOVE_WORK, guided)
-        _, made = self.run_round(partial(bounds.improve, work, self.cutoff), tasks)
+        enough = self.cutoff if branching else min(self.cutoff, self._good_enough)
+        _, made = self.run_round(partial(bounds.improve, work, enough), tasks)
         self.work += ROUND_WORK + bounds.work - before + len(tasks) * share * work
         makers.absorb(made)
         for plan in branching.found if branching else ():

@@ -135,7 +135,7 @@ class Branching:
         dual, theta = self._dual, self._dual.parts.of.rows[THETA, MEAN]
         margin = theta * (cutoff - means.state[BOUND])
         dual.try_mean(case, means, 4 * margin)
-        if means.state[BOUND] > cutoff:
+        if means.state[BOUND] > cutoff or means.state[BOUND] == math.inf:
             return None
         value, least = dual.parts.picks.value, dual.parts.picks.choice[:, LEAST]
         # Each value has the rounding of the gains that cancel in it.

@@ -16,6 +16,7 @@ from trunkline.methods.core.limits.bounds.steps import (
     BOUND,
     FIRST,
     HALVING,
+    LAST,
     PARTED,
     PHASES,
     STEPS,
@@ -31,6 +32,7 @@ from trunkline.routing.limits.instance import TIER, TRENCH, Design, Limited
 _SLICE = 5_000_000  # work between looks at the clock
 _WORTH_THREADS = 300_000  # work in a step: with less, calling threads takes longer than it saves
 _FIRST_STEP, _HALVING = 0.25, 50  # of the scales; and steps
+_OVERSHOT, _SHORTER = 0.05, 0.6  # of the bound: a lap that ends so far below it shortens steps
 _LAP = 25  # steps between two looks at the mean
 _PURGE_GROWTH = 1.1  # of the steps, between two purges: short steps come to an entry seldom
 _STALLED = 0.1  # of the gap: if the latter half of all steps has closed less, branching begins
@@ -126,6 +128,8 @@ class Dual:
             steps = math.ceil(min(end - self.work, _SLICE) / self._step_work)
             self.step(self.case, self.means, int(min(steps, _LAP - state[STEPS] % _LAP)), enough)
             if state[STEPS] % _LAP == 0 and not self.clock.expired:
+                if state[LAST] < (1 - _OVERSHOT) * state[BOUND]:
+                    state[FIRST] *= _SHORTER
                 self.try_mean(self.case, self.means)
                 if state[STEPS] >= self._purge_at:
                     self._purge_at = state[STEPS] * _PURGE_GROWTH

@@ -19,6 +19,7 @@ from trunkline.methods.core.limits.plans.forest import (
     LOG,
     LOGGED,
     OVERLOAD,
+    ROW,
     SERVED,
     SOURCES,
     TOTALS,
@@ -34,7 +35,7 @@ from trunkline.model.catalogue import FITS
 from trunkline.routing.limits.instance import Limited, Rules
 
 # The rows of `prices`. The first two have a weight for each total, in units of cost.
-PRESENT, USUAL, BEST = range(3)
+PRESENT, USUAL, OUTSIDE, BEST = range(4)  # the third has the excess outside the window
 EXCESS, OBJECTIVE, SPENT = range(3)  # the best plan's score, compared in this order
 
 _ADAPT_EVERY = 32  # moves
@@ -88,10 +89,8 @@ def _clear_log(forest: Forest) -> None:
 @inlined
 def _adapt(rules: Rules, totals: Floats, prices: Floats) -> None:
     for column in range(FORGONE, TOTALS):
-        factor, usual = (
-            _RISE if _excess(rules, totals, column) > 0 else _FALL,
-            prices[USUAL, column],
-        )
+        is_broken = _excess(rules, totals, column) > prices[OUTSIDE, column]
+        factor, usual = _RISE if is_broken else _FALL, prices[USUAL, column]
         weight = prices[PRESENT, column] * (1 / factor if column == FORGONE else factor)
         prices[PRESENT, column] = min(max(weight, usual / _WIDEST), usual * _WIDEST)
     if rules.cost_weight > 0:
@@ -111,6 +110,13 @@ def anneal(
 ) -> None:
     """Try moves at the nodes of the `window`, for so much work, from one temperature to another."""
     rules, random, begin, moves = limited.rules, scratch.random, forest.counts[WORK], 0
+    for column in range(OVERLOAD, LEFT_OUT):
+        inside = 0.0
+        for node in window[: len(window) * (forest.totals[1, column] > 0)]:
+            inside += forest.rows[forest.nodes[node, ROW], column]
+        prices[OUTSIDE, column] = max(_excess(rules, forest.totals, column) - inside, 0) * (
+            1 + 1e-6
+        )
     energy, temperature = _energy(rules, forest.totals, prices), hot
     while forest.counts[WORK] - begin < work:
         forest.counts[WORK] += 2

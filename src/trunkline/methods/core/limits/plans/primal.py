@@ -5,6 +5,7 @@ A plan here is a table with the columns `ARC` and `SERVED`, and a row for each n
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from trunkline.base.graph.union_find import components
 from trunkline.methods.core.limits.plans.anneal import (
     BEST,
     EXCESS,
+    OUTSIDE,
     PRESENT,
     SPENT,
     USUAL,
@@ -67,6 +69,8 @@ _HEAT = 0.02, 1.0  # of a node's cost: the first temperature
 _COLD, _COOLING = 0.02, 0.15  # the last is at most this much of a node's cost, and of the first
 _GUIDED = 0.3  # the chance that a window starts from the relaxation, and the part of its heat then
 _MANY_NODES = 1000  # with fewer, two searches meet anyway
+_REGION = 2000  # nodes
+_FIRST_HEATS = 0.3, 0.6  # of a node's cost
 _SLIGHT = 1 / 8  # of the limit: what the longest route drops with the largest sizes that are tried
 
 
@@ -108,8 +112,10 @@ class Primal:
             nearest = price * is_street
         nearest = nearest + price * (1e-9 * nearest.max(initial=0.0) / (price.max(initial=0) or 1))
         self.to_station = limited.paths_to_root(limited.terms[link, SPAN]).distance
+        self._hops = np.where(limited.links[:, ROLE] == SOURCE, np.inf, 1.0)
         self.pool = Pool(limited) if Pool.suits(limited) else None
-        self.prices = np.ones((3, TOTALS))
+        self.prices = np.ones((BEST + 1, TOTALS))
+        self.prices[OUTSIDE] = 0.0
         first = plan_along(limited, nearest, limited.is_site)
         self.scale = self._set_prices(first)
         self.best = Annealer(self, first, 0).result()
@@ -164,9 +170,8 @@ class Primal:
         nodes = np.arange(limited.root, dtype=np.int32)
         if len(nodes) < _MANY_NODES:
             return [nodes, nodes]
-        length = np.where(limited.links[:, ROLE] == SOURCE, np.inf, 1.0)
         order = (
-            shortest_paths(limited.graph, length, random.choice(nodes, 1))
+            shortest_paths(limited.graph, self._hops, random.choice(nodes, 1))
             .distance[:-1]
             .argsort(kind="stable")
         )
@@ -177,6 +182,26 @@ class Primal:
         annealer = Annealer(self, plan, seed)
         annealer.cool(np.arange(self.limited.root, dtype=np.int32), work, heat)
         return annealer.result()
+
+    def first_annealings(self, work: float, seed: int) -> list[Callable[[], Scored]]:
+        """Two, of this `work` for all nodes. A large plan is cooled in regions that fit a cache."""
+        limited, count = self.limited, self.limited.root // _REGION
+        if count < 4 or min(limited.rules.budget, limited.rules.allowance) < math.inf:
+            return [
+                partial(self.cooled, self.first, work, h, s)
+                for s, h in enumerate(_FIRST_HEATS, seed)
+            ]
+        order = np.concatenate(self.halves(seed))
+        centres = order[np.sort(np.random.default_rng(seed).choice(len(order), count, False))]
+        region = shortest_paths(limited.graph, self._hops, centres).origin[:-1]
+
+        def cool(own: Ints) -> Scored:
+            annealer = Annealer(self, self.first, seed)
+            for nodes in (indices(region == centre) for centre in own):
+                annealer.cool(nodes, work * len(nodes) / limited.root, _FIRST_HEATS[0])
+            return annealer.result()
+
+        return [partial(cool, own) for own in np.array_split(centres, 2)]
 
     def improved(
         self, plan: Ints, centres: Ints, work: float, donor: Ints | None, seed: int
