@@ -100,8 +100,8 @@ def written(kind, layouts):
         if layouts.setdefault(name, fields) != fields:
             raise TypeError(f"{name} has fields of other types elsewhere")
         return name
-    if isinstance(kind, types.Array) and kind == types.Array(kind.dtype, kind.ndim, "C"):
-        return f"{kind.dtype}[{kind.ndim}]"
+    if isinstance(kind, types.Array) and kind.layout != "A" and kind.mutable:
+        return f"{kind.dtype}[{kind.ndim}{kind.layout.strip('C')}]"
     if isinstance(kind, types.Number | types.Boolean):
         return str(kind)
     raise TypeError(f"the forecast has no words for {kind}")

@@ -20,7 +20,10 @@ RECORDED = Path(__file__).with_name("forecast.json")
 
 
 class Forecast:
-    """A type is written as `int64`, as `float32[2]` for two axes, or as a named tuple's name."""
+    """A type is written as `int64`, as `float32[2]` for two axes, or as a named tuple's name.
+
+    An array that is stored by columns is written as `float32[2F]`.
+    """
 
     def __init__(self, path: Path) -> None:
         recorded = json.loads(path.read_bytes())
@@ -58,7 +61,7 @@ class Forecast:
             return types.BaseTuple.from_types(self.signature(text), named(text))
         number, _, axes = text.removesuffix("]").partition("[")
         kind = types.boolean if number == "bool" else getattr(types, number)
-        return types.Array(kind, int(axes), "C") if axes else kind
+        return types.Array(kind, int(axes[0]), axes[1:] or "C") if axes else kind
 
 
 def named(name: str) -> Any:

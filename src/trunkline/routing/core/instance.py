@@ -51,7 +51,7 @@ class Core(NamedTuple):
         return indices(self.tariffs[:, ROLE] == QUOTA)
 
     def has(self, needs: Property) -> bool:
-        """A new kind of limit withholds here what it breaks. No instance limits a route."""
+        """A `Core` never limits a route: such problems are posed as `Limited` instances."""
         tariffs = self.tariffs
         if Property.CONCAVE in needs:
             # Only sites' own links lead to the quota, so no flows that have met can get there.

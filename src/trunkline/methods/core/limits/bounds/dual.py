@@ -128,7 +128,9 @@ class Dual:
             steps = math.ceil(min(end - self.work, _SLICE) / self._step_work)
             self.step(self.case, self.means, int(min(steps, _LAP - state[STEPS] % _LAP)), enough)
             if state[STEPS] % _LAP == 0 and not self.clock.expired:
-                if state[LAST] < (1 - _OVERSHOT) * state[BOUND]:
+                # Under a budget the bound swings with θ, whatever the steps.
+                is_steady = math.isinf(self.limited.rules.budget)
+                if is_steady and state[LAST] < (1 - _OVERSHOT) * state[BOUND]:
                     state[FIRST] *= _SHORTER
                 self.try_mean(self.case, self.means)
                 if state[STEPS] >= self._purge_at:
