@@ -164,7 +164,7 @@ def test_two_workers_give_the_results_of_one_process_though_one_is_killed(cluste
     shutil.copy(ROOT / "examples" / "catalogues" / "fibre.csv", ".")
     write_table(
         "plants,links.csv,demands.csv,,,fibre.csv,dig.csv,50,revenue,sources.csv,",
-        "cabinets,links.csv,demands.csv,exchange,8,,,,,,cabinets.csv",
+        "cabinets,links.csv,demands.csv,exchange,8,,,,,,facilities.csv",
         header=f"{HEADER},catalogue,dig_prices,dig_price,revenue_column,sources,facilities",
     )
     assert (batch("--scheduler", cluster.address).exit_code, batch(out="here").exit_code) == (0, 0)

@@ -9,6 +9,8 @@ from trunkline.report.tables.spreadsheet import csv_text, text_cell
 from trunkline.tasks.batch.job import FIGURES
 from trunkline.tasks.batch.run import Ending
 
+_UNCHECKED = "Not checked: outages, and any limit that a scenario does not state."
+
 
 def summary_table(names: Sequence[str], endings: Sequence[Ending]) -> str:
     rows = [["scenario", "run", "status", "cost", "gap", "seconds"]]
@@ -18,7 +20,7 @@ def summary_table(names: Sequence[str], endings: Sequence[Ending]) -> str:
         rows.append([shown(name), run, figures.get("status", "-"), cost, gap, seconds])
     runs = Counter(ending.run for ending in endings)
     totals = ", ".join(f"{count:,} {run}" for run, count in runs.items())
-    return f"{aligned(rows, [0, 1, 2])}\n{counted(len(names), 'scenario')}: {totals}.\n"
+    return f"{aligned(rows, [0, 1, 2])}\n{_UNCHECKED}\n{counted(len(names), 'scenario')}: {totals}.\n"
 
 
 def summary_csv(names: Sequence[str], endings: Sequence[Ending]) -> str:

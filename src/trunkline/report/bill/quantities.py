@@ -125,6 +125,8 @@ def _digging(plan: PlanData, usage: Usage, measure: Measure) -> Iterator[_Line]:
         elif among.any():
             length, amount = math.fsum(measure.length[among]), math.fsum(dig[among])
             stated = None if measure.unit == "link" else price
+            if name == "all links" and (trenches & ~among).any():  # connectors have their own line
+                name = "streets"
             yield _Line("Digging", name, length, measure.unit, stated, amount)
 
 

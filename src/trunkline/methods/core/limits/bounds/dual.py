@@ -31,6 +31,7 @@ from trunkline.routing.limits.instance import TIER, TRENCH, Design, Limited
 
 _SLICE = 5_000_000  # work between looks at the clock
 _WORTH_THREADS = 300_000  # work in a step: with less, calling threads takes longer than it saves
+_MOST_THREADS = 8  # each adds to the phases that one thread does alone
 _FIRST_STEP, _HALVING = 0.25, 50  # of the scales; and steps
 _OVERSHOT, _SHORTER = 0.05, 0.6  # of the bound: a lap that ends so far below it shortens steps
 _LAP = 25  # steps between two looks at the mean
@@ -49,7 +50,7 @@ class Dual:
         self.given, self.clock, self._workers = given, clock, workers
         self.limited = limited = with_third_layer(given) if given.has_tiers else given
         self.nodes, self._link = indices(given.is_site), limited.graph.link
-        arcs, threads = arcs_of(limited, float(cost) / len(self.nodes)), workers.threads
+        arcs, threads = arcs_of(limited, float(cost) / len(self.nodes)), min(workers.threads, _MOST_THREADS)
         of, flows = (
             multipliers_of(given, limited, arcs, guide),
             np.zeros((threads, len(self._link)), np.int64),
