@@ -20,7 +20,8 @@ def summary_table(names: Sequence[str], endings: Sequence[Ending]) -> str:
         rows.append([shown(name), run, figures.get("status", "-"), cost, gap, seconds])
     runs = Counter(ending.run for ending in endings)
     totals = ", ".join(f"{count:,} {run}" for run, count in runs.items())
-    return f"{aligned(rows, [0, 1, 2])}\n{_UNCHECKED}\n{counted(len(names), 'scenario')}: {totals}.\n"
+    count = counted(len(names), "scenario")
+    return f"{_UNCHECKED}\n\n{aligned(rows, [0, 1, 2])}\n{count}: {totals}.\n"
 
 
 def summary_csv(names: Sequence[str], endings: Sequence[Ending]) -> str:

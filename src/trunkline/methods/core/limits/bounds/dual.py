@@ -50,7 +50,10 @@ class Dual:
         self.given, self.clock, self._workers = given, clock, workers
         self.limited = limited = with_third_layer(given) if given.has_tiers else given
         self.nodes, self._link = indices(given.is_site), limited.graph.link
-        arcs, threads = arcs_of(limited, float(cost) / len(self.nodes)), min(workers.threads, _MOST_THREADS)
+        arcs, threads = (
+            arcs_of(limited, float(cost) / len(self.nodes)),
+            min(workers.threads, _MOST_THREADS),
+        )
         of, flows = (
             multipliers_of(given, limited, arcs, guide),
             np.zeros((threads, len(self._link)), np.int64),
