@@ -54,6 +54,8 @@ class Network:
     def parts(self, prices: Floats | None = None) -> Ints:
         """For each node, a number that it shares with those that links on offer join it to."""
         on_offer = np.isfinite(np.minimum(self.rent, self.buy) if prices is None else prices)
+        if prices is None and self.span is not None and self.length is not None:
+            on_offer |= np.isfinite(self.length)  # to keep what exists, or to lease a feeder
         return components(len(self.labels), self.tail[on_offer], self.head[on_offer])
 
     def close(self, links: Sequence[int]) -> None:

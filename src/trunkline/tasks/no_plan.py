@@ -229,7 +229,7 @@ def _shown_by_sites(problem: ProblemData, obstacle: Obstacle, sites: list[Hashab
         "max_parallel": "more load than `max_parallel` of the largest size can hold",
     }.get(
         obstacle.limit,
-        f"more load than any {station} can hold. The largest site has a load of {least}",
+        f"more load than any {station} on offer there can hold. The largest site has {least}",
     )
     where, geography = "", problem.geography
     if geography is not None and not np.isnan(xy := geography.xy[obstacle.nodes[0]]).any():

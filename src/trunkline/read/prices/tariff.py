@@ -79,8 +79,6 @@ class Tariff:
 
     def _with_limits(self, network: Network, costs: Costs) -> Network:
         count, closed = len(network.tail), np.isinf(np.minimum(network.rent, network.buy))
-        if network.length is not None:  # where none may dig, what exists can still be kept
-            closed &= np.isinf(network.length)
         owned = np.zeros(count, np.bool_) if costs.own is None else costs.own[1] == 0
         if costs.owned is not None:
             owned = owned | costs.owned
@@ -101,6 +99,11 @@ class Tariff:
             if costs.existing is not None:
                 existing[~owned] = costs.existing[~owned]
         network = replace(network, span=span.copy(), owned=owned, existing=existing)
+        # Where none may dig, what exists can still be kept, and a feeder leased.
+        if existing is not None:
+            closed &= existing == NONE
+        if any(size.is_lease for size in self.feeder or ()):
+            closed[:] = False
         network.close(np.flatnonzero(closed).tolist())
         return network
 

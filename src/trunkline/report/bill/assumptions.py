@@ -268,4 +268,7 @@ def _rules(problem: ProblemData) -> Iterator[list[Cell]]:
     if owned := int(((network.buy == 0) & has_length).sum()):
         yield ["Owned", f"{counted(owned, 'link')} of the input cost{'s' * (owned == 1)} nothing."]
     upkeep = ", upkeep" * (not any(size.upkeep for size in network.catalogue or ()))
-    yield ["Not counted", f"Any cost with no price here, such as joints, planning{upkeep} or tax."]
+    limits = problem.limits
+    splitters = "splitters, " * bool(limits and limits.feeder and limits.feeder.split)
+    others = f"{splitters}joints, planning{upkeep} or tax"
+    yield ["Not counted", f"Any cost with no price here, such as {others}."]

@@ -214,5 +214,5 @@ def _under_drop(
         cost = math.fsum(laid[:, COST])
         if is_exact and offers.is_complete:
             return laid, cost
-        depth = Depth(max_drop * FITS / len(laid) / 2, _DENSE, (cost - floor) * (1 + FITS), True)
+        depth = Depth(max_drop * FITS / len(laid) / 2, _DENSE, cost * (1 + FITS) - floor, True)
     return laid, floor

@@ -81,6 +81,13 @@ class Limited(NamedTuple):
     def has_tiers(self) -> bool:
         return bool((self.links[:, TIER] == FEEDER).any())
 
+    @property
+    def given_terms(self) -> Floats:
+        """As `build_limited` takes them, so that a closed link stays closed."""
+        terms = self.terms[:, :LEAST_FIXED].copy()
+        terms[np.bincount(self.graph.link, minlength=len(terms)) == 0, LENGTH] = np.inf
+        return terms
+
     def with_rules(self, **rules: float) -> "Limited":
         return self._replace(rules=self.rules._replace(**rules))
 

@@ -8,11 +8,15 @@ import pandas
 import pytest
 
 import trunkline
+from trunkline.api.problem import data_of
 from trunkline.generate import street_town
 from trunkline.methods.core.limits import search
 from trunkline.methods.core.limits.bounds import dual
 from trunkline.methods.core.limits.plans import primal
 from trunkline.methods.rounds.settings import Settings
+from trunkline.routing.limits.evaluate import evaluate
+from trunkline.routing.limits.instance import Design
+from trunkline.translate.limits import layers_of
 
 _CABLES = {"name": ["thin", "thick"], "capacity": [6, 20], "fixed": [2, 5], "per_unit": [0, 0]}
 _STATIONS = {"name": ["small", "large"], "capacity": [8, 25], "cost": [2000, 4000]}
@@ -129,3 +133,46 @@ def test_a_dense_graph_with_tight_capacities_gets_its_cheapest_tree(seed, monkey
     )
     plan = trunkline.solve(problem, threads=1)
     assert plan.lower_bound <= plan.cost == _cheapest_capacitated_tree(distance, demand, 15)
+
+
+@pytest.mark.parametrize(
+    ("feeder", "existing", "links", "cost"),
+    [
+        (("lease", None, 0, 1), None, 4, 7),  # 5 to lease, and 2 to the site
+        (("lease", None, 0, 1), None, 2, 7),  # the same, with no other way
+        (("main", 10, 1, 0), "drop", 4, 202),  # only the distribution has something to keep
+    ],
+)
+def test_a_street_that_none_may_dig_is_open_to_one_tier_alone(feeder, existing, links, cost):
+    columns = [0, 1, 0, 3], [1, 2, 3, 1], [5, 1, 50, 50], [np.inf, 1, 1, 1], [existing, *[None] * 3]
+    tail, head, length, dig, there = (column[:links] for column in columns)
+    problem = trunkline.Problem.from_arrays(
+        *(tail, head, length),
+        source=0,
+        demands={2: 1},
+        facilities={1: 0},
+        catalogue=[("drop", 10, 1, 0)],
+        feeder_catalogue=[feeder],
+        dig_column=dig,
+        **({"existing_column": there} if existing else {}),
+    )
+    plan = trunkline.solve(problem, method="exact")
+    assert (plan.cost, plan.status, trunkline.verify(problem, plan)) == (cost, "optimal", [])
+
+
+@pytest.mark.parametrize("length", [0.7, 1.1, 1.3, 1.7, 1.9, 2.3, 2.9, 3.1])
+def test_a_second_cable_that_costs_a_billionth_of_the_plan_is_still_found(length):
+    size = {"name": ["cable"], "capacity": [9], "fixed": [1], "per_unit": [0], "resistance": [1]}
+    problem = trunkline.Problem.from_arrays(
+        *([0], [1], [length]),
+        source=0,
+        demands={1: 1},
+        catalogue=pandas.DataFrame(size),
+        dig_price=1e9,
+        max_drop=0.6 * length,
+    )
+    data = data_of(problem)
+    limited = layers_of(data.network, data.demand, data.limits).limited
+    plan, floor = evaluate(limited, Design(np.ones(2, bool), limited.is_site), True)
+    assert plan.counts.max() == 2
+    assert floor == pytest.approx(length * (1e9 + 2), rel=1e-12)

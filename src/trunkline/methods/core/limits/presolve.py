@@ -19,6 +19,7 @@ from trunkline.routing.limits.instance import (
     FIRST,
     HEAD,
     LEAST_FIXED,
+    LENGTH,
     ROLE,
     STREET,
     TAIL,
@@ -54,9 +55,8 @@ def presolve(whole: Limited) -> Presolved:
     is_pinned[links[~is_street, TAIL]] = is_pinned[links[~is_street, HEAD]] = True
     is_pinned = np.asarray(is_pinned[:-1].reshape(tiers, count).any(axis=0))
     tail, head = links[:streets, TAIL].copy(), links[:streets, HEAD].copy()
-    is_live = np.zeros(len(links), np.bool_)
-    is_live[whole.graph.link] = True
-    usable = is_live[:streets].copy()
+    is_live = np.isfinite(whole.given_terms[:, LENGTH])  # a street may be so in one tier alone
+    usable = np.asarray(is_live[is_street].reshape(tiers, streets).any(axis=0))
     graph = build_graph(count, tail, head, usable)
     _drop_dead_ends(graph, is_pinned, np.diff(graph.first), usable)
 
@@ -92,7 +92,7 @@ def presolve(whole: Limited) -> Presolved:
     merged[:, :ROLE] = np.searchsorted(node, merged[:, :ROLE])
     merged[:, TRENCH] = link[merged[:, TRENCH]]
     terms = np.zeros((len(merged) + 1, LEAST_FIXED))
-    np.add.at(terms, link, whole.terms[:, :LEAST_FIXED])
+    np.add.at(terms, link, whole.given_terms)
     limited = build_limited(merged, terms[:-1], whole.sizes, whole.sites[node], whole.rules)
     return Presolved(whole, limited, link, node)
 

@@ -79,7 +79,7 @@ def with_third_layer(limited: Limited) -> Limited:
     links[links[:, ROLE] == SOURCE, HEAD] += count
     return build_limited(
         np.concatenate((links, third)),
-        np.concatenate((limited.terms[:, :LEAST_FIXED], terms)),
+        np.concatenate((limited.given_terms, terms)),
         np.concatenate((limited.sizes, [[0, 0, np.inf, 0, 1, 1]])),
         np.concatenate((limited.sites, np.zeros((count, VALUE + 1)))),
         limited.rules,
