@@ -82,17 +82,8 @@ def designed_plan(
     most = translation.posed.core.prices.costs(fuller).sum()
     if objective > most * (1 + TOLERANCE) or not math.isfinite(found):
         raise RuntimeError(f"Bug in Trunkline: a plan of cost {objective} passed for {found}.")
-    bound = bound_at(objective, outcome.lower_bound or 0.0)
-    gap = relative_gap(objective, bound)
-    return PlanData(
-        method=method,
-        status=_status(gap, target, clock),
-        lower_bound=bound,
-        gap=gap,
-        guarantee=None,
-        seconds=clock.elapsed,
-        skipped=tuple(_labelled(problem.network, sites.skipped)),
-        **fields,
+    return _with_proof(
+        problem, fields, objective, outcome.lower_bound or 0.0, method, clock, target
     )
 
 
@@ -111,6 +102,19 @@ def limited_plan(
     objective = objective if fields["_unserved_demand"] is None else fields["_unserved_demand"]
     if not math.isclose(objective, sized.objective, rel_tol=TOLERANCE):
         raise RuntimeError(f"Bug in Trunkline: a plan of {objective} passed for {sized.objective}.")
+    return _with_proof(problem, fields, objective, bound, method, clock, target)
+
+
+def _with_proof(
+    problem: ProblemData,
+    fields: dict[str, Any],
+    objective: float,
+    bound: float,
+    method: str,
+    clock: Clock,
+    target: float,
+) -> PlanData:
+    """A plan of these `fields`, with the gap and the status that its bound gives it."""
     bound = bound_at(objective, bound)
     gap = relative_gap(objective, bound)
     return PlanData(
